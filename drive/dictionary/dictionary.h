@@ -1,0 +1,32 @@
+/* Reading and writing objects, for every bus. All calls belong to the background. */
+#pragma once
+
+#include "drive/dictionary/object.h"
+
+typedef struct Drive Drive;
+typedef struct Model Model;
+
+/* NULL if there is no such row. */
+const Object *dictionary_find(const Model *model, uint16_t index, uint8_t sub);
+/* The same, and says which half of the address is unknown. */
+Abort dictionary_lookup(const Model *model, uint16_t index, uint8_t sub, const Object **object);
+
+/* SDO access: object_size bytes, little-endian, with every check. These take the lock. The caller reports refusals. */
+Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data);
+Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, uint32_t size);
+
+/* PDO access to numbers. The caller holds the lock over the whole PDO, and calls drive_outputs_received after the last
+ * put. A value that the object refuses is ignored, and reported once. */
+uint64_t dictionary_get(Drive *drive, const Object *object);
+void dictionary_put(Drive *drive, const Object *object, uint32_t bits);
+
+/* The value last written, which is what a save stores. */
+ObjectValue dictionary_stored(const Drive *drive, const Object *object);
+/* For loading the store at power-up, before any value acts. Checks with object_check_value. */
+Abort dictionary_preset(Drive *drive, const Object *object, ObjectValue value);
+/* Returns the saved objects in a range of indexes to their initial values at once. Takes the lock. */
+void dictionary_restore_defaults(Drive *drive, uint16_t first_index, uint16_t last_index);
+
+/* Power-up: first every object gets its initial value, then the store is loaded, then the values act. */
+void dictionary_init(Drive *drive);
+void dictionary_apply_all(Drive *drive);

@@ -1,0 +1,124 @@
+/* One row of a model's object table. The same rows give SDO access, PDOs, the SII, exported files and the docs. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Numbered as in CiA 301. Strings and 64-bit types are read-only. */
+typedef enum {
+    TYPE_BOOL = 0x01,
+    TYPE_I8 = 0x02,
+    TYPE_I16 = 0x03,
+    TYPE_I32 = 0x04,
+    TYPE_U8 = 0x05,
+    TYPE_U16 = 0x06,
+    TYPE_U32 = 0x07,
+    TYPE_F32 = 0x08,
+    TYPE_STRING = 0x09,
+    TYPE_I64 = 0x15,
+    TYPE_U64 = 0x1B,
+} ObjectType;
+
+typedef enum {
+    OBJECT_READ = 1 << 0,
+    OBJECT_WRITE = 1 << 1,
+    OBJECT_RX = 1 << 2,            /* may be mapped into an RxPDO */
+    OBJECT_TX = 1 << 3,            /* may be mapped into a TxPDO */
+    OBJECT_SAVED = 1 << 4,         /* a save stores it */
+    OBJECT_AT_RESTART = 1 << 5,    /* a written value acts only after a save and a restart */
+    OBJECT_WHEN_DISABLED = 1 << 6, /* writes are refused while the motor is driven */
+    OBJECT_GROUP = 1 << 7,         /* sub-index 0 of an array or record; its name is the whole object's */
+    OBJECT_ASSUMED = 1 << 8,       /* the manual does not give its default, type or unit */
+    OBJECT_PINNED = 1 << 9,        /* the user chose `initial`; see DriveSetup */
+} ObjectFlag;
+
+/* Narrow signed types are held sign-extended. */
+typedef union {
+    uint32_t u;
+    int32_t i;
+    float f;
+} ObjectValue;
+
+/* What one count of an object is a multiple of. */
+typedef enum {
+    BASE_CORE,           /* the signal's own unit */
+    BASE_USER,           /* a position unit after gearing, or one a second, or a second squared or cubed */
+    BASE_USER_VELOCITY,  /* the same, turned round by the velocity polarity */
+    BASE_ENCODER,        /* an encoder count */
+    BASE_RATED_TORQUE,   /* the motor's rated torque */
+    BASE_RATED_CURRENT,  /* the peak of the motor's rated current */
+    BASE_CHOICE,         /* `choices` translates the value; others are refused */
+    BASE_CHOICE_OR_FIRST /* others are accepted, and act like the first choice */
+} UnitBase;
+
+typedef struct {
+    int32_t value; /* in the object */
+    int32_t core;  /* in the signal */
+} Choice;
+
+typedef struct {
+    const char *symbol; /* for people, such as "0.1 A" */
+    uint8_t base;       /* UnitBase */
+    float scale;        /* of the base, for one count */
+    const Choice *choices;
+    uint8_t choice_count;
+} Unit;
+
+typedef struct {
+    uint16_t index;
+    uint8_t sub;
+    uint8_t type;   /* ObjectType */
+    uint16_t flags; /* ObjectFlag bits */
+    const char *name;
+    ObjectValue initial;
+    uint16_t signal;      /* Signal; SIGNAL_NONE marks the object as stored-only */
+    const Unit *unit;     /* NULL where the value passes unchanged */
+    ObjectValue min, max; /* both 0 for the type's whole range */
+    uint8_t element;      /* of a signal that is an array */
+    uint8_t axis;         /* counts from 0 */
+    const char *text;     /* a string's value */
+} Object;
+
+/* SDO abort codes of CiA 301 and ETG.1000.6. */
+typedef enum {
+    ABORT_NONE = 0,
+    ABORT_TOGGLE = 0x05030000,
+    ABORT_TIMEOUT = 0x05040000,
+    ABORT_COMMAND = 0x05040001,
+    ABORT_OUT_OF_MEMORY = 0x05040005,
+    ABORT_UNSUPPORTED_ACCESS = 0x06010000,
+    ABORT_WRITE_ONLY = 0x06010001,
+    ABORT_READ_ONLY = 0x06010002,
+    ABORT_COUNT_NOT_ZERO = 0x06010003,
+    ABORT_NO_COMPLETE_ACCESS = 0x06010004,
+    ABORT_NO_OBJECT = 0x06020000,
+    ABORT_NOT_MAPPABLE = 0x06040041,
+    ABORT_PDO_TOO_LONG = 0x06040042,
+    ABORT_INCOMPATIBLE = 0x06040043,
+    ABORT_HARDWARE = 0x06060000,
+    ABORT_SIZE = 0x06070010,
+    ABORT_TOO_LONG = 0x06070012,
+    ABORT_TOO_SHORT = 0x06070013,
+    ABORT_NO_SUB_INDEX = 0x06090011,
+    ABORT_VALUE = 0x06090030,
+    ABORT_TOO_HIGH = 0x06090031,
+    ABORT_TOO_LOW = 0x06090032,
+    ABORT_GENERAL = 0x08000000,
+    ABORT_NOT_STORED = 0x08000020,
+    ABORT_LOCAL_CONTROL = 0x08000021,
+    ABORT_DEVICE_STATE = 0x08000022,
+} Abort;
+
+static inline uint32_t object_address(const Object *object) {
+    return (uint32_t)object->index << 8 | object->sub;
+}
+
+/* Bytes in an SDO transfer. A string has no terminator. */
+uint32_t object_size(const Object *object);
+bool object_is_signed(const Object *object);
+bool object_has_range(const Object *object);
+bool object_is_stored_only(const Object *object);
+/* True if the value comes from the running drive, so that `initial` means nothing. */
+bool object_is_measured(const Object *object);
+/* Checks a value against the row alone: its type, range and choices. */
+Abort object_check_value(const Object *object, ObjectValue value);

@@ -1,0 +1,64 @@
+/* One drive's firmware. The caller owns the memory and the clock, so any number of drives can share a process.
+ * hardware.h explains the two contexts; calls belong to the background unless they say otherwise. */
+#pragma once
+
+#include "drive/bus/link.h"
+#include "drive/hardware.h"
+#include "drive/model.h"
+#include "drive/profile/axis.h"
+#include "drive/storage/storage.h"
+
+typedef struct {
+    const Model *model;
+    Hardware hardware;
+    ObjectValue *values; /* one for each of the model's objects */
+    Axis *axes;          /* one for each of its axes */
+    bool strict;         /* refuse and trip as the strictest real drives do */
+    bool keep_pinned;    /* OBJECT_PINNED rows keep their initial value even if another is stored */
+} DriveSetup;
+
+typedef struct Drive {
+    DriveSetup setup;
+    uint32_t ticks; /* since power-up; wraps after three days */
+    BusLink bus;
+    Storage storage;
+    bool restart_requested; /* the board should restart the firmware once no reply is waiting to go out */
+} Drive;
+
+/* Power-up, with a first sample for each axis. The drive is then in Switch on disabled, or in Fault. */
+void drive_init(Drive *drive, const DriveSetup *setup, const AxisSamples *samples);
+/* Interrupt. The arrays have one element for each axis; `outputs` starts zeroed and is kept from tick to tick. */
+void drive_tick(Drive *drive, const AxisSamples *samples, AxisOutputs *outputs);
+/* Call about once a millisecond. Each bus has a poll of its own. */
+void drive_poll(Drive *drive);
+
+/* Raises one of the model's faults or warnings, as if its cause had come and gone. False if there is no such code. */
+bool drive_inject_fault(Drive *drive, unsigned axis, uint32_t code);
+
+typedef struct {
+    uint8_t power_state; /* PowerState */
+    int8_t mode;
+    uint16_t controlword, statusword;
+    int32_t position; /* in position units */
+    float velocity_rps, torque_nm;
+    const FaultType *fault, *warning; /* NULL for none */
+    bool homed;
+    bool has_brake; /* the drive is set up for a motor with a holding brake */
+} AxisStatus;
+
+AxisStatus drive_axis_status(Drive *drive, unsigned axis);
+/* The InputFunction that an input has now; `input` counts from 0. */
+unsigned drive_input_function(const Drive *drive, unsigned axis, unsigned input);
+
+static inline void drive_lock(const Drive *drive) {
+    drive->setup.hardware.lock(drive->setup.hardware.context);
+}
+
+static inline void drive_unlock(const Drive *drive) {
+    drive->setup.hardware.unlock(drive->setup.hardware.context);
+}
+
+/* Either context. */
+static inline void drive_report(const Drive *drive, Event event) {
+    drive->setup.hardware.report(drive->setup.hardware.context, &event);
+}

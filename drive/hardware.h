@@ -1,0 +1,80 @@
+/* The whole seam between the firmware and a board, real or simulated.
+ *
+ * There are two contexts. The *interrupt* is drive_tick, 16,000 times a second. Everything else is the *background*:
+ * one thread, which the interrupt may pre-empt anywhere except between `lock` and `unlock`. */
+#pragma once
+
+#include "drive/base/position.h"
+#include "drive/event.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { TICK_HZ = 16000, TICK_NS = 62500, TICKS_PER_MS = 16 };
+#define TICK_S 62.5e-6F
+
+enum { MAX_AXES = 2, MAX_INPUTS = 8, MAX_OUTPUTS = 8 };
+
+/* What the board's own circuits report. */
+typedef enum {
+    ALARM_SHORT_CIRCUIT = 1 << 0, /* the link's overcurrent comparator fired */
+    ALARM_MAINS_PHASE = 1 << 1,
+    ALARM_ENCODER_LOST = 1 << 2,  /* no reply: `encoder` repeats its last value */
+    ALARM_ENCODER_NOISE = 1 << 3, /* a reply with a bad checksum: likewise */
+    ALARM_ENCODER_BATTERY_LOW = 1 << 4,
+    ALARM_ENCODER_INTERNAL = 1 << 5, /* latched in the encoder, as when it loses its turn count */
+} Alarm;
+
+/* One axis's sensors at the instant of a tick. */
+typedef struct {
+    Position encoder; /* quantised. A whole turn is the index mark, and the rotor's d axis is on phase U there */
+    float phase_current_a[2]; /* into phases U and V, or a stepper's coils A and B */
+    float link_v;
+    float temperature_c; /* of the power stage */
+    uint8_t alarms;      /* Alarm bits */
+    uint8_t inputs;      /* bit n: input n+1 conducts */
+    /* Capture unit: the inputs that had an edge since the last tick, and how long before this one. */
+    uint8_t rising_edges, falling_edges;
+    uint16_t rising_age_ns[MAX_INPUTS], falling_age_ns[MAX_INPUTS];
+} AxisSamples;
+
+typedef enum {
+    BRIDGE_OFF,
+    BRIDGE_SWITCHING,
+    BRIDGE_SHORTED, /* the windings are joined, which brakes the motor */
+} BridgeState;
+
+typedef enum { ENCODER_CLEAR_ALARM = 1 << 0, ENCODER_CLEAR_TURNS = 1 << 1 } EncoderCommand;
+
+/* One axis's actuators. Duties are loaded at the next tick, and act for the period after it. */
+typedef struct {
+    float duty[3];           /* 0 to 1 for phases U, V and W. A stepper has two, and 0.5 is no voltage */
+    uint8_t bridge;          /* BridgeState */
+    uint8_t outputs;         /* bit n: output n+1 conducts */
+    uint8_t encoder_command; /* EncoderCommand bits, for one tick */
+    bool brake_released;     /* current flows in the holding brake's coil */
+    bool chopper_on;         /* the brake resistor is across the link */
+} AxisOutputs;
+
+/* NOR flash: erasing sets a sector to 0xFF, and programming writes whole erased words. */
+enum { FLASH_WORD_BYTES = 8, FLASH_SECTOR_BYTES = 4096 };
+
+typedef struct {
+    void *context; /* the first argument of every call */
+
+    /* Background. Holds off the interrupt for a few microseconds; the calls do not nest. */
+    void (*lock)(void *context);
+    void (*unlock)(void *context);
+
+    /* Either context, so it must not block. */
+    void (*report)(void *context, const Event *event);
+
+    /* Background. The EtherCAT chip's registers and memory, through its process data interface. */
+    void (*esc_read)(void *context, uint16_t address, uint8_t *data, uint16_t size);
+    void (*esc_write)(void *context, uint16_t address, const uint8_t *data, uint16_t size);
+
+    /* Background. Addresses count from the start of the drive's own area. False means that the flash failed. */
+    void (*flash_read)(void *context, uint32_t address, uint8_t *data, uint32_t size);
+    bool (*flash_program)(void *context, uint32_t address, const uint8_t word[FLASH_WORD_BYTES]);
+    bool (*flash_erase)(void *context, uint32_t sector_address);
+} Hardware;

@@ -1,0 +1,77 @@
+/* Everything that makes one drive differ from another. The core reads this, and never asks which model it is. */
+#pragma once
+
+#include "drive/dictionary/object.h"
+#include "drive/profile/traits.h"
+#include "drive/protect/protect.h"
+
+typedef struct Drive Drive;
+
+typedef enum {
+    FAULT_COAST,   /* the bridge goes off at once */
+    FAULT_STOP,    /* the motor is first stopped as the fault reaction option says */
+    FAULT_WARNING, /* shown while the cause stands; the axis runs on */
+} FaultSeverity;
+
+typedef struct {
+    uint32_t code;
+    const char *name;
+    uint8_t cause;          /* FaultCause */
+    uint8_t severity;       /* FaultSeverity */
+    uint8_t error_register; /* the bits of 1001h besides bit 0 */
+    bool needs_restart;     /* a fault reset does not clear it */
+} FaultType;
+
+/* The identity is in the objects 1008h and 1018h. */
+typedef struct {
+    uint16_t mailbox_out_address, mailbox_in_address, mailbox_bytes;
+    uint16_t outputs_address, inputs_address;
+    uint16_t max_process_bytes; /* each way */
+    uint8_t fmmu_count;
+    const uint32_t *sync0_cycles_ns; /* the only periods that a strict drive takes; NULL for any in the range */
+    uint8_t sync0_cycle_count;
+    uint32_t min_cycle_ns, max_cycle_ns;
+} EthercatLayout;
+
+/* The hardware that the model comes with, for whoever simulates it. The firmware does not read this. */
+typedef struct {
+    const char *motor; /* the plant's name for it */
+    uint32_t encoder_counts;
+    bool encoder_absolute;
+    float supply_v;
+    float link_capacitance_f;
+    float brake_resistor_ohm; /* 0 for none */
+    float current_range_a;    /* the sensors read this much either way */
+    uint8_t input_count, output_count;
+    uint8_t input_wiring[MAX_INPUTS]; /* each input's default InputFunction */
+} Kit;
+
+/* What a table cannot say. Any may be NULL. All run in the background, under the lock unless marked. */
+typedef struct {
+    /* Objects bound to SIGNAL_MODEL. `write` runs without the lock, after the row's own checks; if it agrees, the value
+     * is stored. */
+    ObjectValue (*read)(Drive *drive, const Object *object);
+    Abort (*write)(Drive *drive, const Object *object, ObjectValue value);
+    /* May refuse SDO access to any object. Runs without the lock. */
+    Abort (*guard)(const Drive *drive, const Object *object);
+    /* After the objects have their power-up values. */
+    void (*start)(Drive *drive);
+    /* Changes the standard statusword into the model's. */
+    uint16_t (*statusword)(const Drive *drive, unsigned axis, uint16_t standard);
+} ModelHooks;
+
+typedef struct Model {
+    const char *name;    /* on the command line */
+    const char *summary; /* one line */
+    const char *vendor;
+    const Object *objects; /* sorted by address */
+    uint16_t object_count;
+    uint8_t axis_count;
+    const FaultType *faults; /* at most 64 */
+    uint8_t fault_count;
+    StageRatings ratings;
+    ProfileTraits profile;
+    EthercatLayout ethercat;
+    Kit kit;
+    ModelHooks hooks;
+} Model;

@@ -1,0 +1,9 @@
+/* The built-in models. */
+#pragma once
+
+#include "drive/model.h"
+
+extern const Model model_cd300e, model_servo;
+
+/* Ends with NULL. */
+extern const Model *const built_in_models[];
