@@ -1,0 +1,46 @@
+/* One axis's hardware as physics: inverter, motor, mechanics, DC link, sensors and switches. It is deterministic, and
+ * all its state is in the caller's struct, which may be copied. keys.h sets it up and reads it by name. */
+#pragma once
+
+#include "drive/hardware.h"
+#include "drive/model.h"
+#include "drive/service/functions.h"
+
+typedef struct {
+    uint64_t ticks;
+} Plant;
+
+/* What outlasts a run. */
+typedef struct {
+    Position position;           /* of the shaft */
+    int32_t encoder_turn_offset; /* the shaft's turn at which the encoder counts 0 */
+    bool encoder_alarm;          /* ALARM_ENCODER_INTERNAL is latched */
+} PlantMemory;
+
+/* Starts powered, at rest and with every key at its default. False if the kit names an unknown motor. */
+bool plant_init(Plant *plant, const Kit *kit, uint64_t seed);
+
+/* Runs one period, and samples at its end: call plant_tick and drive_tick by turns. `outputs` are the last drive_tick's
+ * (all zero before the first). Their duties are loaded at the end of this period, and the bridge starts to switch with
+ * them; everything else acts at once. */
+void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples);
+
+/* Keep calling plant_tick while the power is off: the mechanics move on, and `outputs` are ignored. */
+void plant_power(Plant *plant, bool on);
+
+/* What the drive is configured for, which the keys `brake` and `inputN` follow while they are `auto`. Both are cheap
+ * when nothing changes. `input` counts from 0. */
+void plant_expect_brake(Plant *plant, bool expected);
+void plant_expect_input(Plant *plant, unsigned input, InputFunction function);
+
+PlantMemory plant_memory(const Plant *plant);
+/* Before the first tick. */
+void plant_restore(Plant *plant, const PlantMemory *memory);
+
+/* The truth, for tests and traces that want it every tick. */
+Position plant_position(const Plant *plant);
+float plant_speed_rps(const Plant *plant);
+float plant_torque_nm(const Plant *plant);
+float plant_current_d_a(const Plant *plant); /* peak, as is q */
+float plant_current_q_a(const Plant *plant);
+float plant_link_v(const Plant *plant);
