@@ -1,0 +1,43 @@
+/* The folder of `--state`: what each drive keeps between runs. docs/storage.md gives the format. */
+#pragma once
+
+#include "drive/model.h"
+#include "sim/flash.h"
+
+#include <stddef.h>
+
+typedef struct StateFolder StateFolder;
+
+/* A sentence that names the file and the cause. */
+typedef struct {
+    char message[1024];
+} StateError;
+
+typedef struct {
+    double position_rev;          /* of the shaft */
+    int64_t encoder_offset_turns; /* the whole turns that the encoder reads less than the shaft has made */
+    bool encoder_alarm;           /* latched in the encoder */
+} KeptAxis;
+
+/* The caller sets the first four fields before a load, and all of them before a store. */
+typedef struct {
+    const Model *model;
+    Flash *flash;
+    uint8_t *eeprom; /* the SII; a load leaves it alone unless one was kept */
+    size_t eeprom_bytes;
+    bool eeprom_written; /* by a master, in this run or an earlier one */
+    bool has_axes;       /* false after loading a drive that the folder has not seen */
+    KeptAxis axes[MAX_AXES];
+} KeptDrive;
+
+/* Creates the folder if need be, and locks it against other instances. NULL on failure. */
+StateFolder *state_folder_open(const char *path, StateError *error);
+/* Takes NULL too. Stores nothing. */
+void state_folder_close(StateFolder *folder);
+
+/* Before power-up, with a blank flash; `number` counts from 1. Writes nothing. Refuses another model's files, a newer
+ * format and files that it cannot read. A damaged flash file is no refusal: the drive reports its storage fault. */
+bool state_folder_load(StateFolder *folder, unsigned number, KeptDrive *drive, StateError *error);
+/* For a drive that was loaded: call after EVENT_SAVED and EVENT_RESTORED (from within the report is fine), and at exit.
+ * Replaces the files whose contents have changed, each atomically, and returns once they are on the disk. */
+bool state_folder_store(StateFolder *folder, unsigned number, const KeptDrive *drive, StateError *error);
