@@ -3,6 +3,7 @@
 
 #include "drive/model.h"
 #include "sim/flash.h"
+#include "sim/plant/plant.h"
 
 #include <stddef.h>
 
@@ -13,12 +14,6 @@ typedef struct {
     char message[1024];
 } StateError;
 
-typedef struct {
-    double position_rev;          /* of the shaft */
-    int64_t encoder_offset_turns; /* the whole turns that the encoder reads less than the shaft has made */
-    bool encoder_alarm;           /* latched in the encoder */
-} KeptAxis;
-
 /* The caller sets the first four fields before a load, and all of them before a store. */
 typedef struct {
     const Model *model;
@@ -27,7 +22,7 @@ typedef struct {
     size_t eeprom_bytes;
     bool eeprom_written; /* by a master, in this run or an earlier one */
     bool has_axes;       /* false after loading a drive that the folder has not seen */
-    KeptAxis axes[MAX_AXES];
+    PlantMemory axes[MAX_AXES];
 } KeptDrive;
 
 /* Creates the folder if need be, and locks it against other instances. NULL on failure. */
