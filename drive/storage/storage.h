@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drive/hardware.h"
+#include "drive/storage/record.h"
 
 typedef struct Drive Drive;
 
@@ -26,14 +27,40 @@ typedef struct {
     bool unsaved; /* set by whoever changes it; storage_poll then writes it out */
 } FaultHistory;
 
+enum { STORAGE_REQUESTS = 8, STORAGE_SNAPSHOT_VALUES = 128 };
+
+typedef struct {
+    uint16_t first_index, last_index;
+    uint16_t first_live_row; /* from this row on the snapshot had no room, so values are read as they are written */
+    bool forget;
+} StorageRequest;
+
+/* Private: the saves and forgets that are not yet in flash. They all go into one new record. */
+typedef struct {
+    StorageRequest requests[STORAGE_REQUESTS]; /* oldest first */
+    uint8_t request_count;
+    /* The values to be saved that are not their row's initial one. */
+    uint8_t snapshot_count;
+    uint16_t snapshot_rows[STORAGE_SNAPSHOT_VALUES];
+    uint32_t snapshot_values[STORAGE_SNAPSHOT_VALUES];
+    bool started;
+    RecordWriter writer;
+    uint16_t next_row;       /* of the model's table */
+    uint32_t next_old_entry; /* of the record being replaced */
+} StorageJob;
+
 typedef struct {
     FaultHistory history;
-    bool damaged; /* the parameters could not be loaded or written; a good save clears it */
+    /* The store could not be loaded or written. Nothing is written, the history included, until the next save or
+     * forget, which clears this if it succeeds. */
+    bool damaged;
+    StorageJob job;
 } Storage;
 
 /* Power-up: presets the saved objects, and fills the history. */
 void storage_load(Drive *drive);
-/* Stores the OBJECT_SAVED rows in a range of indexes as they are now, and keeps what was stored for the others. */
+/* Stores the OBJECT_SAVED rows in a range of indexes as they are now, and keeps what was stored for the others.
+ * Requests that overlap in time reach the flash together or not at all. Call this and the next without the lock. */
 void storage_save(Drive *drive, uint16_t first_index, uint16_t last_index);
 /* Drops what was stored for a range, so that it starts from its defaults after a restart. */
 void storage_forget(Drive *drive, uint16_t first_index, uint16_t last_index);
