@@ -23,7 +23,8 @@ typedef struct {
     bool read_only;
     bool none_allowed;
     double minimum, maximum; /* of a number */
-    uint8_t field, index;    /* private: where the value lives */
+    uint8_t field;           /* private, as is `place`: how and where the value is kept */
+    uint16_t place;
 } PlantKey;
 
 enum { PLANT_ERROR_BYTES = 256 };

@@ -5,9 +5,35 @@
 #include "drive/hardware.h"
 #include "drive/model.h"
 #include "drive/service/functions.h"
+#include "sim/plant/dc_link.h"
+#include "sim/plant/pmsm.h"
+#include "sim/plant/sensors.h"
+#include "sim/plant/shaft.h"
+#include "sim/plant/switches.h"
 
+typedef enum { BRAKE_AUTO, BRAKE_FITTED, BRAKE_ABSENT } BrakeChoice;
+
+/* The fields are private to sim/plant. */
 typedef struct {
     uint64_t ticks;
+    bool powered, phase_short, mains_phase_lost;
+    uint8_t outputs, output_count;
+    bool loaded_switching;         /* the PWM unit has duties for the coming period */
+    SpaceVector loaded_modulation; /* and these are they */
+    Pmsm motor;
+    Shaft shaft;
+    DcLink link;
+    CurrentSensors current_sensors;
+    ShaftEncoder encoder;
+    FineSum temperature_c;
+    float ambient_c;
+    SwitchBank switches;
+
+    const MotorSheet *sheet;
+    uint8_t brake_choice; /* BrakeChoice */
+    bool brake_expected;
+    /* Until their keys are set, these values follow the motor or the air. */
+    bool load_inertia_chosen, brake_torque_chosen, temperature_chosen;
 } Plant;
 
 /* What outlasts a run. */
@@ -17,7 +43,8 @@ typedef struct {
     bool encoder_alarm;          /* ALARM_ENCODER_INTERNAL is latched */
 } PlantMemory;
 
-/* Starts powered, at rest and with every key at its default. False if the kit names an unknown motor. */
+/* Starts powered, at rest and with every key at its default. False if the kit names an unknown motor, or lacks an
+ * encoder, a link capacitor or a current range. */
 bool plant_init(Plant *plant, const Kit *kit, uint64_t seed);
 
 /* Runs one period, and samples at its end: call plant_tick and drive_tick by turns. `outputs` are the last drive_tick's
@@ -36,6 +63,9 @@ void plant_expect_input(Plant *plant, unsigned input, InputFunction function);
 PlantMemory plant_memory(const Plant *plant);
 /* Before the first tick. */
 void plant_restore(Plant *plant, const PlantMemory *memory);
+
+/* For keys.c: works out again all that follows from the settings. */
+void plant_configure(Plant *plant);
 
 /* The truth, for tests and traces that want it every tick. */
 Position plant_position(const Plant *plant);

@@ -1,0 +1,230 @@
+#include "sim/plant/plant.h"
+
+#include "sim/plant/inverter.h"
+
+#define START_POSITION ((Position)1589137900) /* 0.37 turn */
+#define DEFAULT_FRICTION_NM 0.01F
+#define DEFAULT_AMBIENT_C 25.0F
+#define DEFAULT_BATTERY_V 3.6F
+#define LOAD_PER_ROTOR_INERTIA 2.0F
+#define BRAKE_PER_RATED_TORQUE 1.5F
+
+/* The power stage is one thermal mass. */
+#define STAGE_PHASE_OHM 0.25F
+#define STAGE_SWITCHING_LOSS_W 2.0F
+#define STAGE_RISE_C_PER_W 3.0F
+#define STAGE_TIME_CONSTANT_S 120.0F
+
+/* Stands in for an empty link in a division. */
+#define EMPTY_LINK_V 1e-3F
+
+/* SplitMix64's mixing, so that neighbouring seeds give unrelated noise. */
+static uint64_t scrambled(uint64_t seed) {
+    uint64_t bits = seed + 0x9E3779B97F4A7C15U;
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
+    return bits ^ bits >> 31;
+}
+
+static SwitchBank bare_switches(const Kit *kit) {
+    const ShaftSpan absent = {PLANT_NOWHERE, PLANT_NOWHERE};
+    SwitchBank bank = {
+        .limit_negative = PLANT_NOWHERE,
+        .limit_positive = PLANT_NOWHERE,
+        .home = absent,
+        .probes = {absent, absent},
+        .input_count = kit->input_count < MAX_INPUTS ? kit->input_count : MAX_INPUTS,
+    };
+    for (unsigned input = 0; input < MAX_INPUTS; input++)
+        bank.default_functions[input] = kit->input_wiring[input];
+    return bank;
+}
+
+bool plant_init(Plant *plant, const Kit *kit, uint64_t seed) {
+    const MotorSheet *sheet = kit->motor ? motor_sheet_find(kit->motor) : motor_sheet_at(0);
+    if (!sheet || kit->encoder_counts == 0 || !(kit->link_capacitance_f > 0) || !(kit->current_range_a > 0))
+        return false;
+    *plant = (Plant){
+        .powered = true,
+        .output_count = kit->output_count,
+        .sheet = sheet,
+        .shaft = {.position = START_POSITION,
+                  .friction_nm = DEFAULT_FRICTION_NM,
+                  .stop_negative = PLANT_NOWHERE,
+                  .stop_positive = PLANT_NOWHERE},
+        .link = {.supply_v = kit->supply_v,
+                 .voltage_v = kit->supply_v,
+                 .capacitance_f = kit->link_capacitance_f,
+                 .resistor_ohm = kit->brake_resistor_ohm},
+        .current_sensors = {.code_a = kit->current_range_a / CURRENT_SENSOR_HALF_CODES,
+                            .codes_per_a = CURRENT_SENSOR_HALF_CODES / kit->current_range_a,
+                            .random = scrambled(seed)},
+        .encoder = {.counts = kit->encoder_counts,
+                    .absolute = kit->encoder_absolute,
+                    .battery_v = DEFAULT_BATTERY_V,
+                    .random = scrambled(scrambled(seed))},
+        .ambient_c = DEFAULT_AMBIENT_C,
+        .switches = bare_switches(kit),
+    };
+    plant_configure(plant);
+    return true;
+}
+
+void plant_configure(Plant *plant) {
+    Shaft *shaft = &plant->shaft;
+    const MotorSheet *sheet = plant->sheet;
+    if (!plant->load_inertia_chosen) shaft->load_inertia_kgm2 = LOAD_PER_ROTOR_INERTIA * sheet->rotor_inertia_kgm2;
+    if (!plant->brake_torque_chosen) shaft->brake_torque_nm = BRAKE_PER_RATED_TORQUE * sheet->rated_torque_nm;
+    if (!plant->temperature_chosen && plant->ticks == 0) plant->temperature_c = (FineSum){plant->ambient_c};
+    shaft->brake_fitted =
+        plant->brake_choice == BRAKE_AUTO ? plant->brake_expected : plant->brake_choice == BRAKE_FITTED;
+    shaft_configure(shaft, sheet->rotor_inertia_kgm2);
+    pmsm_configure(&plant->motor, sheet);
+    pmsm_place_rotor(&plant->motor, shaft->position);
+    dc_link_configure(&plant->link, plant->powered);
+    shaft_encoder_check_backup(&plant->encoder, shaft->position);
+    switch_bank_disturb(&plant->switches);
+}
+
+/* Returns the modulation that the diodes make. */
+static SpaceVector freewheel(Pmsm *motor, float link_v) {
+    const float rail_v = link_v > EMPTY_LINK_V ? link_v : EMPTY_LINK_V;
+    const float stopping_per_a = -1 / (motor->response_a_per_v * rail_v);
+    const SpaceVector stopping = {stopping_per_a * motor->current_a.alpha, stopping_per_a * motor->current_a.beta};
+    SpaceVector modulation;
+    if (inverter_freewheel(stopping, &modulation))
+        pmsm_apply(motor, (SpaceVector){modulation.alpha * rail_v, modulation.beta * rail_v});
+    else
+        motor->current_a = (SpaceVector){0};
+    return modulation;
+}
+
+/* Returns the current drawn from the link. */
+static float run_windings(Plant *plant, BridgeState bridge, int32_t travel) {
+    Pmsm *motor = &plant->motor;
+    const SpaceVector before_a = motor->current_a;
+    if (bridge == BRIDGE_OFF && travel == 0 && before_a.alpha == 0 && before_a.beta == 0) return 0;
+
+    pmsm_turn(motor, plant->shaft.position, travel);
+    if (bridge == BRIDGE_SHORTED) return 0;
+    const float link_v = plant->link.voltage_v;
+    SpaceVector modulation = plant->loaded_modulation;
+    if (bridge == BRIDGE_SWITCHING)
+        pmsm_apply(motor, (SpaceVector){modulation.alpha * link_v, modulation.beta * link_v});
+    else
+        modulation = freewheel(motor, link_v);
+    return inverter_link_current_a(modulation, before_a, motor->current_a);
+}
+
+static void run_slow_parts(Plant *plant, BridgeState bridge) {
+    const float loss_w = 1.5F * STAGE_PHASE_OHM * pmsm_current_squared_a2(&plant->motor) +
+                         (bridge == BRIDGE_SWITCHING ? STAGE_SWITCHING_LOSS_W : 0);
+    const float gap_c = plant->ambient_c + STAGE_RISE_C_PER_W * loss_w - plant->temperature_c.value;
+    if (!plant_negligible(gap_c)) fine_sum_add(&plant->temperature_c, gap_c * (PLANT_SLOW_S / STAGE_TIME_CONSTANT_S));
+    dc_link_bleed(&plant->link);
+
+    if (plant_negligible(plant->motor.current_a.alpha)) plant->motor.current_a.alpha = 0;
+    if (plant_negligible(plant->motor.current_a.beta)) plant->motor.current_a.beta = 0;
+    if (plant_negligible(plant->shaft.speed_rps.value)) plant->shaft.speed_rps = (FineSum){0};
+}
+
+/* Switching waits for its first duties, and into a short circuit the comparator cuts the gates at once. */
+static BridgeState acting_bridge(const Plant *plant, uint8_t asked) {
+    if (asked == BRIDGE_SWITCHING && plant->loaded_switching && !plant->phase_short) return BRIDGE_SWITCHING;
+    return asked == BRIDGE_SHORTED ? BRIDGE_SHORTED : BRIDGE_OFF;
+}
+
+static void sample(Plant *plant, const AxisOutputs *outputs, Position start, AxisSamples *samples) {
+    const Position end = plant->shaft.position;
+    if (!plant->encoder.running) {
+        shaft_encoder_start(&plant->encoder, end);
+        switch_bank_start(&plant->switches, start);
+    }
+    if (outputs->encoder_command) shaft_encoder_obey(&plant->encoder, end, outputs->encoder_command);
+
+    unsigned alarms = shaft_encoder_read(&plant->encoder, end);
+    if (plant->phase_short && outputs->bridge == BRIDGE_SWITCHING) alarms |= ALARM_SHORT_CIRCUIT;
+    if (plant->mains_phase_lost) alarms |= ALARM_MAINS_PHASE;
+    samples->alarms = (uint8_t)alarms;
+    samples->encoder = plant->encoder.reading;
+    samples->link_v = plant->link.voltage_v;
+    samples->temperature_c = plant->temperature_c.value;
+    current_sensors_sample(&plant->current_sensors, plant->motor.current_a, samples);
+    switch_bank_sample(&plant->switches, start, end, samples);
+}
+
+void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) {
+    static const AxisOutputs dead_outputs = {.bridge = BRIDGE_OFF};
+    if (!plant->powered) outputs = &dead_outputs;
+    const BridgeState bridge = acting_bridge(plant, outputs->bridge);
+    const Position start = plant->shaft.position;
+
+    shaft_feed_brake(&plant->shaft, outputs->brake_released);
+    const int32_t travel = shaft_advance(&plant->shaft, pmsm_torque_nm(&plant->motor));
+    dc_link_advance(&plant->link, run_windings(plant, bridge, travel), outputs->chopper_on);
+    if (++plant->ticks % PLANT_SLOW_TICKS == 0) run_slow_parts(plant, bridge);
+
+    plant->outputs = outputs->outputs;
+    plant->loaded_switching = outputs->bridge == BRIDGE_SWITCHING;
+    if (plant->loaded_switching) plant->loaded_modulation = inverter_modulation(outputs->duty);
+
+    *samples = (AxisSamples){0};
+    if (plant->powered) sample(plant, outputs, start, samples);
+}
+
+void plant_power(Plant *plant, bool on) {
+    if (on == plant->powered) return;
+    plant->powered = on;
+    plant->outputs = 0;
+    plant->loaded_switching = false;
+    plant->encoder.running = false;
+    if (on) plant->link.voltage_v = plant->link.supply_v;
+    plant_configure(plant);
+}
+
+void plant_expect_brake(Plant *plant, bool expected) {
+    if (expected == plant->brake_expected) return;
+    plant->brake_expected = expected;
+    plant_configure(plant);
+}
+
+void plant_expect_input(Plant *plant, unsigned input, InputFunction function) {
+    if (input >= MAX_INPUTS || plant->switches.functions[input] == function) return;
+    plant->switches.functions[input] = (uint8_t)function;
+    switch_bank_disturb(&plant->switches);
+}
+
+PlantMemory plant_memory(const Plant *plant) {
+    return (PlantMemory){plant->shaft.position, (int32_t)plant->encoder.turn_offset, plant->encoder.alarm};
+}
+
+void plant_restore(Plant *plant, const PlantMemory *memory) {
+    plant->shaft.position = memory->position;
+    plant->encoder.turn_offset = (uint32_t)memory->encoder_turn_offset;
+    plant->encoder.alarm = memory->encoder_alarm;
+    plant_configure(plant);
+}
+
+Position plant_position(const Plant *plant) {
+    return plant->shaft.position;
+}
+
+float plant_speed_rps(const Plant *plant) {
+    return plant->shaft.speed_rps.value;
+}
+
+float plant_torque_nm(const Plant *plant) {
+    return pmsm_torque_nm(&plant->motor);
+}
+
+float plant_current_d_a(const Plant *plant) {
+    return pmsm_current_d_a(&plant->motor);
+}
+
+float plant_current_q_a(const Plant *plant) {
+    return pmsm_current_q_a(&plant->motor);
+}
+
+float plant_link_v(const Plant *plant) {
+    return plant->link.voltage_v;
+}

@@ -1,0 +1,20 @@
+#include "sim/plant/pmsm.h"
+
+/* 1 - exp(-x) for x below 1, by its series: a C library's last bit would differ between machines. */
+static float settled_share(float x) {
+    enum { TERMS = 12 };
+    float share = 0;
+    for (int n = TERMS; n > 0; n--)
+        share = x / (float)n * (1 - share);
+    return share;
+}
+
+void pmsm_configure(Pmsm *motor, const MotorSheet *sheet) {
+    motor->pole_pairs = sheet->pole_pairs;
+    motor->resistance_ohm = sheet->line_resistance_ohm / 2;
+    motor->inductance_h = sheet->line_inductance_h / 2;
+    motor->torque_nm_per_a = sheet->torque_nm_per_arms / PLANT_ROOT_2;
+    motor->flux_wb = motor->torque_nm_per_a / (1.5F * (float)sheet->pole_pairs);
+    motor->decay = 1 - settled_share(TICK_S * motor->resistance_ohm / motor->inductance_h);
+    motor->response_a_per_v = (1 - motor->decay) / motor->resistance_ohm;
+}
