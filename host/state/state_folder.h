@@ -2,17 +2,13 @@
 #pragma once
 
 #include "drive/model.h"
+#include "host/base/failure.h"
 #include "sim/flash.h"
 #include "sim/plant/plant.h"
 
 #include <stddef.h>
 
 typedef struct StateFolder StateFolder;
-
-/* A sentence that names the file and the cause. */
-typedef struct {
-    char message[1024];
-} StateError;
 
 /* The caller sets the first four fields before a load, and all of them before a store. */
 typedef struct {
@@ -26,13 +22,13 @@ typedef struct {
 } KeptDrive;
 
 /* Creates the folder if need be, and locks it against other instances. NULL on failure. */
-StateFolder *state_folder_open(const char *path, StateError *error);
+StateFolder *state_folder_open(const char *path, Failure *failure);
 /* Takes NULL too. Stores nothing. */
 void state_folder_close(StateFolder *folder);
 
 /* Before power-up, with a blank flash; `number` counts from 1. Writes nothing. Refuses another model's files, a newer
  * format and files that it cannot read. A damaged flash file is no refusal: the drive reports its storage fault. */
-bool state_folder_load(StateFolder *folder, unsigned number, KeptDrive *drive, StateError *error);
+bool state_folder_load(StateFolder *folder, unsigned number, KeptDrive *drive, Failure *failure);
 /* For a drive that was loaded: call after EVENT_SAVED and EVENT_RESTORED (from within the report is fine), and at exit.
  * Replaces the files whose contents have changed, each atomically, and returns once they are on the disk. */
-bool state_folder_store(StateFolder *folder, unsigned number, const KeptDrive *drive, StateError *error);
+bool state_folder_store(StateFolder *folder, unsigned number, const KeptDrive *drive, Failure *failure);

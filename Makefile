@@ -1,0 +1,59 @@
+# The front door. Each target first installs what it needs and the machine lacks; CMake does the building.
+
+MAKEFLAGS += --no-print-directory
+export CMAKE_GENERATOR ?= Ninja
+
+CHECKED := build/sanitize
+PYTEST = DRIVE402_PROGRAM=$(call quoted,$(CURDIR)/$(1)/drive402) scripts/rust.sh .venv/bin/python -m pytest -n 2
+CTEST = ctest --test-dir $(CHECKED) --parallel 2 --output-on-failure --no-tests=error
+quoted = '$(subst ','\'',$(1))'
+
+.PHONY: all demo test quick lint format cortex-m docs clean configure-checked checked
+.NOTPARALLEL:
+
+all:
+	@scripts/install.sh build
+	@cmake -S . -B build --log-level=WARNING >/dev/null
+	@cmake --build build
+
+demo:
+	@scripts/install.sh demo
+	@$(MAKE) all
+	build/drive402 run cd300e -- .venv/bin/python examples/move_servo.py
+
+configure-checked:
+	@cmake -S . -B $(CHECKED) -DDRIVE402_TESTS=ON -DDRIVE402_SANITIZE=ON -DDRIVE402_WERROR=ON >/dev/null
+
+checked:
+	@scripts/install.sh test
+	@$(MAKE) configure-checked
+	@cmake --build $(CHECKED)
+
+test: checked all
+	$(CTEST)
+	$(call PYTEST,$(CHECKED))
+
+quick: checked
+	$(CTEST)
+	$(call PYTEST,$(CHECKED)) -m 'not slow and not realtime' --exitfirst
+
+lint:
+	@scripts/install.sh lint
+	@$(MAKE) configure-checked
+	@scripts/lint.sh check $(CHECKED)
+
+format:
+	@scripts/install.sh lint
+	@scripts/lint.sh format
+
+cortex-m:
+	@scripts/install.sh cortex-m
+	@scripts/cortex_m.sh build/cortex-m $(sort $(shell find drive models -name '*.c'))
+
+docs: all
+	for model in $$(build/drive402 models | cut -d ' ' -f 1); do \
+	    build/drive402 export markdown $$model >docs/models/$$model-objects.md || exit; \
+	done
+
+clean:
+	rm -rf build tests/masters/*/target

@@ -1,0 +1,153 @@
+#!/usr/bin/env bash
+# Installs what the named jobs need and this machine lacks: system packages with apt, Python packages into .venv.
+# Usage: scripts/install.sh build|demo|test|lint|cortex-m...
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=scripts/rust.sh
+source scripts/rust.sh
+
+python=${PYTHON:-python3}
+missing=()
+requirements=()
+rust_tools=()
+apt_updated=false
+
+fail() {
+    echo "install: $*" >&2
+    exit 1
+}
+
+has() { command -v "$1"; }
+
+# need PACKAGE CHECK...: the package is wanted unless the check passes.
+need() {
+    "${@:2}" >/dev/null 2>&1 || [[ " ${missing[*]} " == *" $1 "* ]] || missing+=("$1")
+}
+
+as_root() {
+    if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# apt_ready WANTED: refreshes the package lists, or says what the user must install instead.
+apt_ready() {
+    has apt-get >/dev/null || fail "this system has no apt-get; install its equivalents of: $1"
+    ((EUID == 0)) || has sudo >/dev/null || fail "there is no sudo; as root, run: apt-get install $1"
+    $apt_updated || as_root apt-get update -qq || echo "install: going on with the package lists as they are" >&2
+    apt_updated=true
+}
+
+install_missing() {
+    ((${#missing[@]})) || return 0
+    echo "Installing ${missing[*]}" >&2
+    apt_ready "${missing[*]}"
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq -y --no-install-recommends -o DPkg::Lock::Timeout=120 "${missing[@]}" >/dev/null ||
+        fail "apt-get could not install ${missing[*]}"
+    missing=()
+}
+
+has_c_library() { echo '#include <stdio.h>' | "${CC:-cc}" -E -; }
+has_arm_c_library() { [[ -f $(arm-none-eabi-gcc -print-file-name=libc.a) ]]; }
+
+need_build() {
+    need gcc has "${CC:-cc}"
+    need libc6-dev has_c_library
+    need cmake has cmake
+    need ninja-build has ninja
+    need pkg-config has pkg-config
+    need libjansson-dev pkg-config --exists jansson
+    need libmnl-dev pkg-config --exists libmnl
+    need libxml2-dev pkg-config --exists libxml-2.0
+}
+
+need_python() {
+    need python3-venv "$python" -c 'import ensurepip'
+    need ca-certificates test -d /etc/ssl/certs
+    requirements+=("$1")
+}
+
+need_cortex_m() {
+    need gcc-arm-none-eabi has arm-none-eabi-gcc
+    need libnewlib-arm-none-eabi has_arm_c_library
+}
+
+# Debian names its newer Rust NAME-web, and Ubuntu NAME-VERSION.
+install_rust() {
+    local tool version wanted=false
+    for tool in "${rust_tools[@]}"; do
+        rust_is_new_enough && cargo "$tool" --help >/dev/null 2>&1 || wanted=true
+    done
+    $wanted || return 0
+    if rust_is_new_enough && has rustup >/dev/null; then
+        rustup component add clippy rustfmt
+        return
+    fi
+
+    apt_ready "cargo $RUST_MINIMUM or later, with clippy and rustfmt"
+    local plain packages
+    plain=$(apt-cache policy cargo | sed -n 's/^ *Candidate: \([0-9.]*\).*/\1/p')
+    version=$(apt-cache search --names-only '^cargo-1\.[0-9]+$' | sed 's/^cargo-\([0-9.]*\).*/\1/' | sort -V | tail -n 1)
+    if version_is_new_enough "$plain"; then
+        packages=(cargo rustc rust-clippy rustfmt)
+    elif apt-cache show cargo-web >/dev/null 2>&1; then
+        packages=(cargo-web rustc-web rust-web-clippy rustfmt-web)
+    elif version_is_new_enough "$version"; then
+        packages=("cargo-$version" "rustc-$version" "rust-$version-clippy" "rustfmt-$version")
+    else
+        fail "this system packages no Rust $RUST_MINIMUM or later; install one with rustup"
+    fi
+    [[ ${rust_tools[*]} == *clippy* ]] || packages=("${packages[@]:0:2}")
+    missing=("${packages[@]}")
+    install_missing
+}
+
+# A copy of the lists in .venv records what is installed there.
+install_python() {
+    local list=requirements/$1.txt stamp=.venv/installed-$1.txt
+    .venv/bin/python -c 'import pip' 2>/dev/null || "$python" -m venv --clear .venv
+    cat requirements/*.txt | cmp -s - "$stamp" && return
+    echo "Installing the Python packages of $list into .venv" >&2
+    local pip=(.venv/bin/python -m pip install --quiet --disable-pip-version-check -r "$list")
+    if ! "${pip[@]}" --only-binary :all:; then
+        echo "Building from source those that have no wheel for this machine" >&2
+        need g++ has c++
+        need python3-dev "$python-config" --includes
+        install_missing
+        "${pip[@]}"
+    fi
+    cat requirements/*.txt >"$stamp"
+}
+
+for job in "$@"; do
+    case $job in
+    build) need_build ;;
+    cortex-m) need_cortex_m ;;
+    demo)
+        need_build
+        need_python demo
+        ;;
+    test)
+        need_build
+        need_cortex_m
+        need_python test
+        need libcmocka-dev pkg-config --exists cmocka
+        need libxml2-utils has xmllint
+        need iproute2 has ip
+        need tshark has tshark
+        rust_tools+=(build)
+        ;;
+    lint)
+        need_build
+        need_python lint
+        need git has git
+        need libcmocka-dev pkg-config --exists cmocka
+        need shellcheck has shellcheck
+        rust_tools+=(clippy fmt)
+        ;;
+    *) fail "unknown job '$job'; choose from build, demo, test, lint and cortex-m" ;;
+    esac
+done
+
+install_missing
+install_rust
+for name in "${requirements[@]}"; do install_python "$name"; done

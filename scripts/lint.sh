@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# Runs every linter, even after one has failed, or with `format` rewrites the sources. `make lint` and `make format`
+# first install the tools and configure the build whose compile commands clang-tidy reads.
+# Usage: scripts/lint.sh check BUILD_FOLDER | format
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=scripts/rust.sh
+source scripts/rust.sh
+PATH=$PWD/.venv/bin:$PATH
+
+# each PATTERN... -- COMMAND...: runs xargs COMMAND on the project's files that match, committed or not.
+each() {
+    local patterns=() file
+    while [[ $1 != -- ]]; do
+        patterns+=("$1")
+        shift
+    done
+    git ls-files -z --cached --others --exclude-standard -- "${patterns[@]}" |
+        while IFS= read -r -d '' file; do [[ ! -e $file ]] || printf '%s\0' "$file"; done |
+        xargs -0 --no-run-if-empty "${@:2}"
+}
+
+if [[ $1 == format ]]; then
+    each '*.c' '*.h' -- clang-format -i
+    ruff check --quiet --select I --fix
+    ruff format --quiet
+    each '*Cargo.toml' -- -n 1 cargo fmt --manifest-path
+    exit
+fi
+
+failed=()
+check() {
+    echo "== $1"
+    "${@:2}" || failed+=("$1")
+}
+
+# clang-tidy counts aloud the warnings that it hides in system headers.
+tidy() {
+    each '*.c' -- -n 4 -P "$(nproc)" clang-tidy --quiet -p "$1" 2>&1 | sed '/^[0-9]* warnings* generated\.$/d'
+}
+
+check clang-format each '*.c' '*.h' -- clang-format --dry-run --Werror
+check clang-tidy tidy "$2"
+check "ruff check" ruff check --quiet
+check "ruff format" ruff format --quiet --check
+check mypy each '*.py' ':!tests/' -- mypy --strict
+check rustfmt each '*Cargo.toml' -- -n 1 cargo fmt --check --manifest-path
+check clippy each '*Cargo.toml' -- -I {} cargo clippy --quiet --locked --all-targets --manifest-path {} -- -D warnings
+check shellcheck each '*.sh' .ci/run -- shellcheck --external-sources
+
+if ((${#failed[@]})); then
+    printf 'lint: %s failed\n' "${failed[@]}" >&2
+    exit 1
+fi
