@@ -4,6 +4,8 @@
 
 #include "drive/control/control.h"
 #include "drive/protect/cause.h"
+#include "drive/protect/heat.h"
+#include "drive/protect/open_phase.h"
 
 /* A model's fixed ratings and trip levels. */
 typedef struct {
@@ -21,12 +23,32 @@ typedef struct {
     float stall_current_a;  /* 0 for no stall detection */
 } ProtectSettings;
 
+/* Over the ticks since the last supervision. */
+typedef struct {
+    float phase_a2[3]; /* squared currents */
+    float chopper_v2;  /* squared link voltage, while the chopper is on */
+    uint32_t ticks;
+    bool bridge_used;
+} TickSums;
+
 typedef struct {
     ProtectSettings settings;
     CauseSet causes;              /* those that stand now */
     float drive_load, motor_load; /* thermal means of the current, where 1 is the rating */
     float link_v, temperature_c;  /* the last samples */
     uint8_t alarms;
+
+    /* Private to drive/protect. */
+    TickSums sums;
+    uint8_t streak_ms[CAUSES]; /* how long each cause has looked other than it stands */
+    uint16_t bad_reply_score;
+    float overcurrent_a, overvoltage_v; /* the samples that tripped */
+    float current_a;                    /* the amplitude over the last millisecond */
+    Heat drive_heat, motor_heat, resistor_heat;
+    bool resistor_resting; /* too hot for the chopper to run */
+    OpenPhase open_phase;
+    Position stall_position;
+    uint16_t stall_ms;
 } Protect;
 
 /* Interrupt, every tick, after control_sense: the checks that cannot wait, and `chopper_on`. On entry `outputs` still

@@ -1,0 +1,39 @@
+/* Field-oriented current control of a three-phase motor. The dq frame is amplitude-invariant; signs are the shaft's. */
+#pragma once
+
+#include "drive/control/phasor.h"
+#include "drive/control/settings.h"
+
+typedef struct {
+    float d, q;
+} Dq;
+
+typedef struct {
+    /* From the settings. */
+    uint32_t pole_pairs;
+    float gain_v_per_a;
+    float integral_per_tick;
+    float reactance_ohm_per_rps;
+    float back_emf_v_per_rps;
+
+    /* This tick's. */
+    Angle angle; /* electrical */
+    float speed_rps;
+    Dq current_a;
+    float command_a; /* for the q axis; the d axis is held at 0 */
+    Dq integrator_v;
+    Dq voltage_v;
+    float voltage_limit_v;
+    float shortfall_v; /* what the q axis asked for and did not get; exactly 0 when it got all */
+} Foc;
+
+void foc_configure(Foc *foc, const ControlSettings *settings);
+void foc_measure(Foc *foc, Angle shaft_angle, float speed_rps, const float phase_current_a[2]);
+void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]);
+/* With the bridge off. The duties match the back-EMF, so whichever period the bridge starts in, no current flows. */
+void foc_idle(Foc *foc, float link_v, float duty[3]);
+
+/* The peak of one phase. */
+static inline float foc_back_emf_v(const Foc *foc) {
+    return foc->back_emf_v_per_rps * foc->speed_rps;
+}

@@ -1,0 +1,31 @@
+/* The position, velocity and torque loops: a demand in, a current command out. They know nothing of the kind of motor.
+ * Signs are the axis's. */
+#pragma once
+
+#include "drive/control/filter.h"
+#include "drive/control/settings.h"
+#include "drive/control/signals.h"
+
+typedef struct {
+    /* From the settings. */
+    GainSet gains[GAIN_SETS];
+    float current_limit_a;
+    float nm_per_a, a_per_nm;
+    float inertia_a_per_rps2; /* the current that accelerates the rotor and its load */
+    float min_limiter_a_per_rps;
+    float half_count_rev;
+    float velocity_feedforward, torque_feedforward_a_per_rps2;
+
+    LowPass velocity_feedforward_filter, torque_feedforward_filter, torque_filter;
+    uint8_t mode, gain_set;
+    float last_velocity_rps, torque_offset_a; /* the last tick's */
+    float unfiltered_command_a;
+    /* What a change of mode or gains would have stepped each command by. They fade away. */
+    float handover_rps, handover_a;
+} Loops;
+
+void loops_configure(Loops *loops, const ControlSettings *settings);
+/* Fills in the loops' part of `feedback`; `current_command_a` is the result. The sign of `shortfall` is the direction
+ * in which the current loop has run out of voltage. */
+void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback);
+void loops_stop(Loops *loops, Feedback *feedback);

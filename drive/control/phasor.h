@@ -1,0 +1,27 @@
+/* Sine and cosine without a maths library. */
+#pragma once
+
+#include "drive/base/maths.h"
+
+/* 2^32 is a full circle, so angles wrap by themselves. */
+typedef uint32_t Angle;
+
+typedef struct {
+    float cosine, sine;
+} Phasor;
+
+/* Both parts are within 1e-5. */
+static inline Phasor phasor_at(Angle angle) {
+    /* Minimax polynomials serve the right half of the circle; the left half is its negative. */
+    const float x = (float)(int32_t)(angle << 1) * (TWO_PI * 0x1p-33F);
+    const float x2 = x * x;
+    const float cosine = 0.9999933F + x2 * (-0.4999125F + x2 * (0.0414877F + x2 * -0.0012712F));
+    const float sine = x * (0.9999966F + x2 * (-0.16664824F + x2 * (0.00830629F + x2 * -0.00018363F)));
+    const Angle quarter = 1U << 30;
+    return (int32_t)(angle + quarter) < 0 ? (Phasor){-cosine, -sine} : (Phasor){cosine, sine};
+}
+
+/* For 0 <= turns < 1. */
+static inline float sine_of_turns(float turns) {
+    return phasor_at((Angle)(turns * 0x1p32F)).sine;
+}
