@@ -1,0 +1,284 @@
+#include "sim/sii.h"
+
+#include "drive/bus/ethercat/registers.h"
+#include "drive/dictionary/pdo_map.h"
+
+#include <string.h>
+
+/* Addresses in the header, in words. */
+enum {
+    WORD_CHECKSUM = 0x07,
+    WORD_STANDARD_MAILBOX = 0x18,
+    WORD_EEPROM_SIZE = 0x3E,
+};
+
+enum {
+    CATEGORY_STRINGS = 10,
+    CATEGORY_GENERAL = 30,
+    CATEGORY_FMMUS = 40,
+    CATEGORY_SYNC_MANAGERS = 41,
+    CATEGORY_TX_PDOS = 50,
+    CATEGORY_RX_PDOS = 51,
+    CATEGORY_CLOCKS = 60,
+    CATEGORY_END = 0xFFFF,
+};
+
+enum { DEVICE_NAME = 0x1008, IDENTITY = 0x1018, IDENTITY_FIELDS = 4 };
+enum { PDI_SPI = 0x80, SYNC0_AS_OUTPUT = 1 << 10, SYNC_PULSE_10NS = 100 };
+enum { PROTOCOL_COE = 1 << 2, SII_VERSION = 1, BYTES_PER_KIBIT = 128, MAX_STRINGS = 255, MAX_STRING_BYTES = 255 };
+enum { COE_SDO = 1 << 0, COE_INFO = 1 << 1, COE_ASSIGN = 1 << 2, COE_MAP = 1 << 3, COE_COMPLETE_ACCESS = 1 << 5 };
+enum { GENERAL_BYTES = 32, TWO_MII_PORTS = 0x0011 };
+enum { FMMU_UNUSED, FMMU_FOR_OUTPUTS, FMMU_FOR_INPUTS, FMMU_FOR_MAILBOX_STATE };
+enum { SM_FOR_MAILBOX_OUT = 1, SM_FOR_MAILBOX_IN, SM_FOR_OUTPUTS, SM_FOR_INPUTS };
+enum { FIRST_PROCESS_SM = 2, NOT_ASSIGNED = 0xFF };
+enum { CLOCK_MODE_RESERVED_BYTES = 5 };
+
+/* SOEM shows the first string as the name, whatever the General category says. */
+enum { STRING_NAME = 1, STRING_GROUP, STRING_FREE_RUN, STRING_DC };
+
+typedef struct {
+    const Model *model;
+    uint8_t *image;
+    size_t size, used; /* `used` counts on past the end */
+    const char *strings[MAX_STRINGS];
+    unsigned string_count;
+    bool names_pdos;
+} Builder;
+
+static void put(Builder *builder, uint32_t value, unsigned bytes) {
+    for (unsigned byte = 0; byte < bytes; byte++, builder->used++)
+        if (builder->used < builder->size) builder->image[builder->used] = (uint8_t)(value >> 8 * byte);
+}
+
+static void zero_until(Builder *builder, size_t offset) {
+    while (builder->used < offset)
+        put(builder, 0, 1);
+}
+
+/* Returns where the category's data starts. */
+static size_t open_category(Builder *builder, unsigned type) {
+    put(builder, type, 2);
+    put(builder, 0, 2);
+    return builder->used;
+}
+
+static void close_category(Builder *builder, size_t start) {
+    const size_t words = (builder->used - start + 1) / 2;
+    zero_until(builder, start + 2 * words);
+    builder->used = start - 2;
+    put(builder, (uint32_t)words, 2);
+    builder->used += 2 * words;
+}
+
+static uint32_t initial(const Model *model, unsigned index, unsigned sub) {
+    const Object *object = dictionary_find(model, (uint16_t)index, (uint8_t)sub);
+    return object ? object->initial.u : 0;
+}
+
+static bool is_writable(const Model *model, unsigned index) {
+    const Object *object = dictionary_find(model, (uint16_t)index, 0);
+    return object && (object->flags & OBJECT_WRITE);
+}
+
+static uint8_t crc8(const uint8_t *data, size_t size) {
+    enum { POLYNOMIAL = 0x07, TOP_BIT = 0x80 };
+    uint8_t crc = UINT8_MAX;
+    for (size_t at = 0; at < size; at++) {
+        crc ^= data[at];
+        for (int bit = 0; bit < 8; bit++)
+            crc = (uint8_t)(crc << 1 ^ (crc & TOP_BIT ? POLYNOMIAL : 0));
+    }
+    return crc;
+}
+
+static void put_header(Builder *builder) {
+    const EthercatLayout *layout = &builder->model->ethercat;
+    put(builder, PDI_SPI, 2);
+    put(builder, SYNC0_AS_OUTPUT | PDI_SYNC0_EVENT, 2);
+    put(builder, SYNC_PULSE_10NS, 2);
+    zero_until(builder, 2 * (size_t)WORD_CHECKSUM);
+    put(builder, builder->used <= builder->size ? crc8(builder->image, builder->used) : 0, 2);
+    for (unsigned sub = 1; sub <= IDENTITY_FIELDS; sub++)
+        put(builder, initial(builder->model, IDENTITY, sub), 4);
+
+    zero_until(builder, 2 * (size_t)WORD_STANDARD_MAILBOX);
+    put(builder, layout->mailbox_out_address, 2);
+    put(builder, layout->mailbox_bytes, 2);
+    put(builder, layout->mailbox_in_address, 2);
+    put(builder, layout->mailbox_bytes, 2);
+    put(builder, PROTOCOL_COE, 2);
+
+    zero_until(builder, 2 * (size_t)WORD_EEPROM_SIZE);
+    put(builder, (uint32_t)(builder->size / BYTES_PER_KIBIT - 1), 2);
+    put(builder, SII_VERSION, 2);
+}
+
+/* Adds the string if it is new. 0 stands for no string. */
+static unsigned string_number(Builder *builder, const char *text) {
+    if (!text || !builder->names_pdos) return 0;
+    for (unsigned at = 0; at < builder->string_count; at++)
+        if (strcmp(builder->strings[at], text) == 0) return at + 1;
+    if (builder->string_count == MAX_STRINGS) return 0;
+    builder->strings[builder->string_count++] = text;
+    return builder->string_count;
+}
+
+static void put_strings(Builder *builder) {
+    const size_t start = open_category(builder, CATEGORY_STRINGS);
+    put(builder, builder->string_count, 1);
+    for (unsigned at = 0; at < builder->string_count; at++) {
+        const char *text = builder->strings[at];
+        const size_t length = strlen(text) < MAX_STRING_BYTES ? strlen(text) : MAX_STRING_BYTES;
+        put(builder, (uint32_t)length, 1);
+        for (size_t letter = 0; letter < length; letter++)
+            put(builder, (uint8_t)text[letter], 1);
+    }
+    close_category(builder, start);
+}
+
+static void put_general(Builder *builder) {
+    const Model *model = builder->model;
+    const size_t start = open_category(builder, CATEGORY_GENERAL);
+    put(builder, STRING_GROUP, 1);
+    put(builder, 0, 1);           /* no picture */
+    put(builder, STRING_NAME, 1); /* as the order number */
+    put(builder, STRING_NAME, 1);
+    put(builder, 0, 1);
+    put(builder,
+        COE_SDO | COE_INFO | COE_COMPLETE_ACCESS | (is_writable(model, PDO_ASSIGNMENTS) ? COE_ASSIGN : 0U) |
+            (is_writable(model, PDO_RECEIVE_MAPPINGS) ? COE_MAP : 0U),
+        1);
+    put(builder, 0, 3); /* no FoE, EoE or SoE */
+    put(builder, model->axis_count, 1);
+    put(builder, 0, 4); /* no flags, and no current from the E-bus */
+    put(builder, STRING_GROUP, 2);
+    put(builder, TWO_MII_PORTS, 2);
+    zero_until(builder, start + GENERAL_BYTES);
+    close_category(builder, start);
+}
+
+static void put_fmmus(Builder *builder) {
+    const size_t start = open_category(builder, CATEGORY_FMMUS);
+    for (unsigned use = FMMU_FOR_OUTPUTS; use <= builder->model->ethercat.fmmu_count; use++)
+        put(builder, use <= FMMU_FOR_MAILBOX_STATE ? use : FMMU_UNUSED, 1);
+    close_category(builder, start);
+}
+
+static bool is_assigned(const Model *model, uint16_t index, PdoDirection direction) {
+    for (unsigned sub = 1; sub <= initial(model, PDO_ASSIGNMENTS + direction, 0); sub++)
+        if (initial(model, PDO_ASSIGNMENTS + direction, sub) == index) return true;
+    return false;
+}
+
+static unsigned assigned_bytes(const Model *model, PdoDirection direction) {
+    unsigned bits = 0;
+    for (unsigned slot = 1; slot <= initial(model, PDO_ASSIGNMENTS + direction, 0); slot++) {
+        const unsigned index = initial(model, PDO_ASSIGNMENTS + direction, slot);
+        for (unsigned sub = 1; sub <= initial(model, index, 0); sub++)
+            bits += pdo_entry(initial(model, index, sub)).bits;
+    }
+    return (bits + 7) / 8;
+}
+
+static void put_sync_manager(Builder *builder, unsigned address, unsigned bytes, unsigned control, unsigned use) {
+    put(builder, address, 2);
+    put(builder, bytes, 2);
+    put(builder, control | SM_PDI_EVENT, 2);
+    put(builder, SM_ENABLED, 1);
+    put(builder, use, 1);
+}
+
+static void put_sync_managers(Builder *builder) {
+    const Model *model = builder->model;
+    const EthercatLayout *layout = &model->ethercat;
+    const size_t start = open_category(builder, CATEGORY_SYNC_MANAGERS);
+    put_sync_manager(builder, layout->mailbox_out_address, layout->mailbox_bytes, SM_MODE_MAILBOX | SM_MASTER_WRITES,
+                     SM_FOR_MAILBOX_OUT);
+    put_sync_manager(builder, layout->mailbox_in_address, layout->mailbox_bytes, SM_MODE_MAILBOX, SM_FOR_MAILBOX_IN);
+    put_sync_manager(builder, layout->outputs_address, assigned_bytes(model, PDO_RECEIVE),
+                     SM_MASTER_WRITES | SM_FEEDS_WATCHDOG, SM_FOR_OUTPUTS);
+    put_sync_manager(builder, layout->inputs_address, assigned_bytes(model, PDO_TRANSMIT), SM_MASTER_READS,
+                     SM_FOR_INPUTS);
+    close_category(builder, start);
+}
+
+static void put_pdo(Builder *builder, const Object *group, PdoDirection direction) {
+    const Model *model = builder->model;
+    put(builder, group->index, 2);
+    put(builder, group->initial.u, 1);
+    put(builder, is_assigned(model, group->index, direction) ? FIRST_PROCESS_SM + direction : NOT_ASSIGNED, 1);
+    put(builder, 0, 1); /* no clock mode of its own */
+    put(builder, string_number(builder, group->name), 1);
+    put(builder, 0, 2);
+    for (unsigned sub = 1; sub <= group->initial.u; sub++) {
+        const PdoEntry entry = pdo_entry(initial(model, group->index, sub));
+        const Object *mapped = dictionary_find(model, entry.index, entry.sub);
+        put(builder, entry.index, 2);
+        put(builder, entry.sub, 1);
+        put(builder, mapped ? string_number(builder, mapped->name) : 0, 1);
+        put(builder, mapped ? mapped->type : 0, 1);
+        put(builder, entry.bits, 1);
+        put(builder, 0, 2);
+    }
+}
+
+static void put_pdos(Builder *builder, PdoDirection direction) {
+    const Model *model = builder->model;
+    const size_t start = open_category(builder, direction == PDO_RECEIVE ? CATEGORY_RX_PDOS : CATEGORY_TX_PDOS);
+    for (const Object *row = model->objects; row < model->objects + model->object_count; row++)
+        if (row->sub == 0 && pdo_is_mapping(row->index, direction)) put_pdo(builder, row, direction);
+    close_category(builder, start);
+}
+
+/* The master chooses the cycle: a factor of 1 makes SYNC0 follow it. */
+static void put_clock_mode(Builder *builder, unsigned name, unsigned activation) {
+    put(builder, 0, 4); /* SYNC0's cycle */
+    put(builder, 0, 4); /* SYNC0's shift */
+    put(builder, 0, 4); /* SYNC1's shift */
+    put(builder, 0, 2); /* SYNC1's factor */
+    put(builder, activation << 8, 2);
+    put(builder, activation != 0, 2); /* SYNC0's factor */
+    put(builder, name, 1);
+    zero_until(builder, builder->used + CLOCK_MODE_RESERVED_BYTES);
+}
+
+static void put_clocks(Builder *builder) {
+    const size_t start = open_category(builder, CATEGORY_CLOCKS);
+    put_clock_mode(builder, STRING_FREE_RUN, 0);
+    put_clock_mode(builder, STRING_DC, SYNC_UNIT_ON | SYNC0_ON);
+    close_category(builder, start);
+}
+
+static void put_image(Builder *builder) {
+    memset(builder->image, UINT8_MAX, builder->size);
+    builder->used = 0;
+    put_header(builder);
+    put_strings(builder);
+    put_general(builder);
+    put_fmmus(builder);
+    put_sync_managers(builder);
+    put_pdos(builder, PDO_TRANSMIT);
+    put_pdos(builder, PDO_RECEIVE);
+    put_clocks(builder);
+    put(builder, CATEGORY_END, 2);
+}
+
+static size_t build(const Model *model, uint8_t *image, size_t size, bool names_pdos) {
+    const Object *name = dictionary_find(model, DEVICE_NAME, 0);
+    Builder builder = {.model = model,
+                       .size = size,
+                       .strings = {name && name->text ? name->text : model->name, "Drives", "FreeRun", "DC"},
+                       .string_count = STRING_DC,
+                       .names_pdos = names_pdos};
+    builder.image = image;
+    /* The strings come first in the image, so one pass collects them and a second writes them. */
+    put_image(&builder);
+    put_image(&builder);
+    return builder.used <= size ? builder.used : 0;
+}
+
+size_t sii_build(const Model *model, uint8_t *image, size_t size) {
+    /* Masters can do without the names of PDOs and their entries. */
+    const size_t used = build(model, image, size, true);
+    return used > 0 ? used : build(model, image, size, false);
+}
