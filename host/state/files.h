@@ -17,7 +17,8 @@ typedef struct {
     size_t size;
 } FileContents;
 
-/* Reads at most `limit` + 1 bytes, so that the caller can tell a file that is too long. A missing file is no failure. */
+/* Reads at most `limit` + 1 bytes, so that the caller can tell a file that is too long. A missing file is no failure.
+ */
 bool state_file_read(const StateFolder *folder, const char *name, size_t limit, FileContents *contents,
                      Failure *failure);
 /* Leaves the file alone if it already holds these bytes. */

@@ -142,9 +142,9 @@ static char *describe(const KeptDrive *drive) {
     json_t *axes = json_array();
     for (unsigned i = 0; i < drive->model->axis_count; i++) {
         const PlantMemory *axis = &drive->axes[i];
-        json_array_append_new(axes, json_pack("{sI si sb}", "position", (json_int_t)axis->position,
-                                              "encoder_turn_offset", axis->encoder_turn_offset, "encoder_alarm",
-                                              axis->encoder_alarm));
+        json_array_append_new(axes,
+                              json_pack("{sI si sb}", "position", (json_int_t)axis->position, "encoder_turn_offset",
+                                        axis->encoder_turn_offset, "encoder_alarm", axis->encoder_alarm));
     }
     const bool whole = json_array_size(axes) == drive->model->axis_count;
     json_t *root = json_pack("{si ss so}", "format_version", FORMAT_VERSION, "model", drive->model->name, "axes", axes);

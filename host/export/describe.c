@@ -1,0 +1,98 @@
+#include "host/export/describe.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+uint32_t describe_initial(const Model *model, uint16_t index, uint8_t sub) {
+    const Object *object = dictionary_find(model, index, sub);
+    return object ? object->initial.u : 0;
+}
+
+Identity describe_identity(const Model *model) {
+    const Object *name = dictionary_find(model, OBJECT_DEVICE_NAME, 0);
+    return (Identity){
+        .vendor_id = describe_initial(model, OBJECT_IDENTITY, 1),
+        .product_code = describe_initial(model, OBJECT_IDENTITY, 2),
+        .revision = describe_initial(model, OBJECT_IDENTITY, 3),
+        .serial = describe_initial(model, OBJECT_IDENTITY, 4),
+        .device_name = name && name->text ? name->text : model->name,
+    };
+}
+
+const char *describe_type(const Object *object) {
+    static const char *const names[] = {
+        [TYPE_BOOL] = "BOOL", [TYPE_I8] = "I8",   [TYPE_I16] = "I16",       [TYPE_I32] = "I32",
+        [TYPE_I64] = "I64",   [TYPE_U8] = "U8",   [TYPE_U16] = "U16",       [TYPE_U32] = "U32",
+        [TYPE_U64] = "U64",   [TYPE_F32] = "F32", [TYPE_STRING] = "STRING",
+    };
+    return names[object->type];
+}
+
+const char *describe_access(const Object *object) {
+    if (!(object->flags & OBJECT_WRITE)) return "ro";
+    return object->flags & OBJECT_READ ? "rw" : "wo";
+}
+
+const char *describe_mapping(const Object *object) {
+    if (object->flags & OBJECT_RX) return object->flags & OBJECT_TX ? "rx/tx" : "rx";
+    return object->flags & OBJECT_TX ? "tx" : NULL;
+}
+
+const char *describe_severity(const FaultType *fault) {
+    static const char *const names[] = {[FAULT_COAST] = "coast", [FAULT_STOP] = "stop", [FAULT_WARNING] = "warning"};
+    return names[fault->severity];
+}
+
+const char *describe_unit(const Object *object) {
+    const char *symbol = object->unit ? object->unit->symbol : NULL;
+    return symbol && *symbol ? symbol : NULL;
+}
+
+bool describe_has_default(const Object *object) {
+    return object->type == TYPE_STRING || ((object->flags & OBJECT_READ) && !object_is_measured(object));
+}
+
+unsigned describe_choice_count(const Object *object) {
+    return object->unit && object->unit->base == BASE_CHOICE ? object->unit->choice_count : 0;
+}
+
+int64_t describe_integer(const Object *object, ObjectValue value) {
+    return object_is_signed(object) ? (int64_t)value.i : (int64_t)value.u;
+}
+
+NumberText describe_number(const Object *object, ObjectValue value) {
+    NumberText number;
+    if (object->type != TYPE_F32) {
+        snprintf(number.text, sizeof number.text, "%" PRId64, describe_integer(object, value));
+        return number;
+    }
+    for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
+        snprintf(number.text, sizeof number.text, "%.*g", digits, (double)value.f);
+        if (strtof(number.text, NULL) == value.f) break;
+    }
+    return number;
+}
+
+static bool is_assigned(const Model *model, uint16_t index, PdoDirection direction) {
+    const uint16_t assignment = (uint16_t)(PDO_ASSIGNMENTS + direction);
+    for (uint8_t sub = (uint8_t)describe_initial(model, assignment, 0); sub > 0; sub--)
+        if (describe_initial(model, assignment, sub) == index) return true;
+    return false;
+}
+
+bool describe_next_pdo(const Model *model, DefaultPdo *pdo) {
+    const Object *end = model->objects + model->object_count;
+    for (const Object *row = pdo->group ? pdo->group + 1 : model->objects; row < end; row++) {
+        const PdoDirection direction = pdo_is_mapping(row->index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
+        if (row->sub != 0 || !pdo_is_mapping(row->index, direction)) continue;
+        *pdo = (DefaultPdo){row, direction, is_assigned(model, row->index, direction), (uint8_t)row->initial.u};
+        return true;
+    }
+    return false;
+}
+
+PdoEntry describe_pdo_entry(const Model *model, const DefaultPdo *pdo, unsigned position) {
+    return pdo_entry(describe_initial(model, pdo->group->index, (uint8_t)(position + 1)));
+}

@@ -1,0 +1,51 @@
+/* What every format needs to know about a model's table. */
+#pragma once
+
+#include "drive/dictionary/pdo_map.h"
+#include "drive/model.h"
+
+enum { OBJECT_DEVICE_TYPE = 0x1000, OBJECT_DEVICE_NAME = 0x1008, OBJECT_IDENTITY = 0x1018 };
+
+typedef struct {
+    uint32_t vendor_id, product_code, revision, serial;
+    const char *device_name;
+} Identity;
+
+typedef struct {
+    char text[32];
+} NumberText;
+
+/* A mapping object at power-up. */
+typedef struct {
+    const Object *group;
+    PdoDirection direction;
+    bool assigned;
+    unsigned entry_count;
+} DefaultPdo;
+
+Identity describe_identity(const Model *model);
+/* 0 if there is no such row. */
+uint32_t describe_initial(const Model *model, uint16_t index, uint8_t sub);
+
+/* U16, STRING and so on. */
+const char *describe_type(const Object *object);
+/* ro, wo or rw. */
+const char *describe_access(const Object *object);
+/* rx, tx or rx/tx; NULL if it cannot be mapped. */
+const char *describe_mapping(const Object *object);
+/* coast, stop or warning. */
+const char *describe_severity(const FaultType *fault);
+/* NULL for none. */
+const char *describe_unit(const Object *object);
+/* False for measured values, and for those that cannot be read. */
+bool describe_has_default(const Object *object);
+/* The only values that the object takes; 0 if it is not limited to a list. */
+unsigned describe_choice_count(const Object *object);
+int64_t describe_integer(const Object *object, ObjectValue value);
+/* In decimal; a float has the fewest digits that give it back. */
+NumberText describe_number(const Object *object, ObjectValue value);
+
+/* Steps through the mapping objects in order, from a zeroed `pdo`. False after the last. */
+bool describe_next_pdo(const Model *model, DefaultPdo *pdo);
+/* `position` counts from 0. */
+PdoEntry describe_pdo_entry(const Model *model, const DefaultPdo *pdo, unsigned position);

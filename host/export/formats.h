@@ -1,0 +1,11 @@
+/* The writers behind export_formats. */
+#pragma once
+
+#include "host/export/export.h"
+
+bool export_esi(const Model *model, FILE *out);
+bool export_json(const Model *model, FILE *out);
+bool export_markdown(const Model *model, FILE *out);
+
+/* Fills SII_BYTES. False, with errno set, if the model does not fit. */
+bool export_sii_image(const Model *model, uint8_t *image);
