@@ -138,7 +138,7 @@ static void sample(Plant *plant, const AxisOutputs *outputs, Position start, Axi
     const Position end = plant->shaft.position;
     if (!plant->encoder.running) {
         shaft_encoder_start(&plant->encoder, end);
-        switch_bank_start(&plant->switches, start);
+        switch_bank_settle(&plant->switches, start);
     }
     if (outputs->encoder_command) shaft_encoder_obey(&plant->encoder, end, outputs->encoder_command);
 

@@ -1,5 +1,6 @@
 /* One axis's hardware as physics: inverter, motor, mechanics, DC link, sensors and switches. It is deterministic, and
- * all its state is in the caller's struct, which may be copied. keys.h sets it up and reads it by name. */
+ * all its state is in the caller's struct, which may be copied. keys.h sets it up and reads it by name.
+ * What runs every tick is inline in each part's header, so that plant_tick compiles to one function. */
 #pragma once
 
 #include "drive/hardware.h"

@@ -54,7 +54,7 @@ static ShaftSpan steady_stretch(ShaftSpan span, Position shaft) {
     return span;
 }
 
-static void settle(SwitchBank *bank, Position shaft) {
+void switch_bank_settle(SwitchBank *bank, Position shaft) {
     bank->levels = 0;
     bank->quiet = everywhere;
     for (unsigned input = 0; input < bank->input_count; input++) {
@@ -64,10 +64,6 @@ static void settle(SwitchBank *bank, Position shaft) {
         if (steady.from > bank->quiet.from) bank->quiet.from = steady.from;
         if (steady.to < bank->quiet.to) bank->quiet.to = steady.to;
     }
-}
-
-void switch_bank_start(SwitchBank *bank, Position shaft) {
-    settle(bank, shaft);
 }
 
 static void record_edge(AxisSamples *samples, unsigned input, bool rising, uint16_t age_ns) {
@@ -98,5 +94,5 @@ void switch_bank_capture(SwitchBank *bank, Position start, Position end, AxisSam
         if (!at_start) record_edge(samples, input, true, age_ns_at(forward ? span.from : span.to, start, end));
         if (!holds(span, end)) record_edge(samples, input, false, age_ns_at(forward ? span.to : span.from, start, end));
     }
-    settle(bank, end);
+    switch_bank_settle(bank, end);
 }

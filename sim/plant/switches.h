@@ -38,7 +38,7 @@ static inline void switch_bank_disturb(SwitchBank *bank) {
 }
 
 /* Takes the levels as they are, with no edges. */
-void switch_bank_start(SwitchBank *bank, Position shaft);
+void switch_bank_settle(SwitchBank *bank, Position shaft);
 void switch_bank_capture(SwitchBank *bank, Position start, Position end, AxisSamples *samples);
 
 /* The shaft went from `start` to `end` in this period. The samples' edges must be clear on entry. */
