@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drive/base/position.h"
+#include "drive/motion/plan.h"
 
 #include <stdbool.h>
 
@@ -13,8 +14,24 @@ typedef struct {
     float jerk_rps3; /* 0 for a trapezoid */
 } PlannerLimits;
 
+typedef enum { PLANNER_NO_GOAL, PLANNER_POSITION_GOAL, PLANNER_VELOCITY_GOAL } PlannerGoal;
+
+/* A zeroed Planner is at rest at 0, and done. Read `now`, and change it only with planner_reset; the rest is private.
+ */
 typedef struct {
     Motion now;
+
+    Position target;
+    float final_velocity_rps;
+    PlannerLimits limits;
+    PlannerGoal goal;
+    Plan plan;
+    float leg_ticks; /* left of the current leg */
+    /* What rounding has left out of each running sum. One tick of a slow ramp can be less than a float's last bit. */
+    float position_carry_counts;
+    float velocity_carry_rps;
+    float acceleration_carry_rps2;
+    float leg_carry_ticks;
 } Planner;
 
 /* Drops the plan and carries on from `motion` at its velocity, until the next plan. */
