@@ -47,3 +47,6 @@ uint64_t esc_watchdog_expiry_ns(const Esc *esc);
 
 /* The EEPROM as it is now, with what masters have written. */
 const uint8_t *esc_eeprom(const Esc *esc, size_t *size);
+/* The checksum in its word 7 was wrong at power-up or reload. As on a real chip, the firmware is then cut off: it reads
+ * zeros, and the drive stays in INIT until a master mends the word. */
+bool esc_eeprom_refused(const Esc *esc);

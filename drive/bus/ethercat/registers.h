@@ -17,10 +17,8 @@ enum {
     ESC_FEATURES = 0x0008,
     ESC_STATION_ADDRESS = 0x0010,
     ESC_STATION_ALIAS = 0x0012,
-    ESC_WRITE_PROTECTION = 0x0020,
-    ESC_CHIP_PROTECTION = 0x0030,
-    ESC_RESET = 0x0040,
-    ESC_DL_CONTROL = 0x0100, /* 4 */
+    ESC_DL_CONTROL = 0x0100,   /* 4 */
+    ESC_LOOP_CONTROL = 0x0101, /* 1, within it: two bits for each port */
     ESC_READ_WRITE_OFFSET = 0x0108,
     ESC_DL_STATUS = 0x0110,
     ESC_AL_CONTROL = 0x0120,
@@ -49,7 +47,6 @@ enum {
     ESC_EEPROM_CONTROL = 0x0502,
     ESC_EEPROM_ADDRESS = 0x0504,  /* 4; counts words */
     ESC_EEPROM_DATA = 0x0508,     /* 4 */
-    ESC_PHY_MANAGEMENT = 0x0510,  /* 12 */
     ESC_FMMUS = 0x0600,           /* FMMU_BYTES each */
     ESC_SYNC_MANAGERS = 0x0800,   /* SM_BYTES each */
     ESC_PORT_TIMES = 0x0900,      /* 4 for each port */
