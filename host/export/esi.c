@@ -134,8 +134,8 @@ static void write_device(Xml *xml, const Model *model, const uint8_t *sii) {
     write_mailbox(xml, model, sii);
 
     xml_open(xml, "Dc");
+    write_clock_mode(xml, "FreeRun", "Free run, or synchronous with the sync manager", 0);
     write_clock_mode(xml, "DC", "Synchronous with SYNC0", ACTIVATE_SYNC0);
-    write_clock_mode(xml, "SM", "Synchronous with the sync manager, or free run", 0);
     xml_close(xml);
 
     xml_open(xml, "Eeprom");
