@@ -1,7 +1,6 @@
 #include "sim/sii.h"
 
 #include "drive/bus/ethercat/registers.h"
-#include "drive/dictionary/pdo_map.h"
 
 #include <string.h>
 
@@ -10,17 +9,6 @@ enum {
     WORD_CHECKSUM = 0x07,
     WORD_STANDARD_MAILBOX = 0x18,
     WORD_EEPROM_SIZE = 0x3E,
-};
-
-enum {
-    CATEGORY_STRINGS = 10,
-    CATEGORY_GENERAL = 30,
-    CATEGORY_FMMUS = 40,
-    CATEGORY_SYNC_MANAGERS = 41,
-    CATEGORY_TX_PDOS = 50,
-    CATEGORY_RX_PDOS = 51,
-    CATEGORY_CLOCKS = 60,
-    CATEGORY_END = 0xFFFF,
 };
 
 enum { DEVICE_NAME = 0x1008, IDENTITY = 0x1018, IDENTITY_FIELDS = 4 };
@@ -70,7 +58,7 @@ static void close_category(Builder *builder, size_t start) {
     builder->used += 2 * words;
 }
 
-static uint32_t initial(const Model *model, unsigned index, unsigned sub) {
+uint32_t model_initial(const Model *model, unsigned index, unsigned sub) {
     const Object *object = dictionary_find(model, (uint16_t)index, (uint8_t)sub);
     return object ? object->initial.u : 0;
 }
@@ -99,7 +87,7 @@ static void put_header(Builder *builder) {
     zero_until(builder, 2 * (size_t)WORD_CHECKSUM);
     put(builder, builder->used <= builder->size ? crc8(builder->image, builder->used) : 0, 2);
     for (unsigned sub = 1; sub <= IDENTITY_FIELDS; sub++)
-        put(builder, initial(builder->model, IDENTITY, sub), 4);
+        put(builder, model_initial(builder->model, IDENTITY, sub), 4);
 
     zero_until(builder, 2 * (size_t)WORD_STANDARD_MAILBOX);
     put(builder, layout->mailbox_out_address, 2);
@@ -124,7 +112,7 @@ static unsigned string_number(Builder *builder, const char *text) {
 }
 
 static void put_strings(Builder *builder) {
-    const size_t start = open_category(builder, CATEGORY_STRINGS);
+    const size_t start = open_category(builder, SII_CATEGORY_STRINGS);
     put(builder, builder->string_count, 1);
     for (unsigned at = 0; at < builder->string_count; at++) {
         const char *text = builder->strings[at];
@@ -138,7 +126,7 @@ static void put_strings(Builder *builder) {
 
 static void put_general(Builder *builder) {
     const Model *model = builder->model;
-    const size_t start = open_category(builder, CATEGORY_GENERAL);
+    const size_t start = open_category(builder, SII_CATEGORY_GENERAL);
     put(builder, STRING_GROUP, 1);
     put(builder, 0, 1);           /* no picture */
     put(builder, STRING_NAME, 1); /* as the order number */
@@ -158,24 +146,24 @@ static void put_general(Builder *builder) {
 }
 
 static void put_fmmus(Builder *builder) {
-    const size_t start = open_category(builder, CATEGORY_FMMUS);
+    const size_t start = open_category(builder, SII_CATEGORY_FMMUS);
     for (unsigned use = FMMU_FOR_OUTPUTS; use <= builder->model->ethercat.fmmu_count; use++)
         put(builder, use <= FMMU_FOR_MAILBOX_STATE ? use : FMMU_UNUSED, 1);
     close_category(builder, start);
 }
 
-static bool is_assigned(const Model *model, uint16_t index, PdoDirection direction) {
-    for (unsigned sub = 1; sub <= initial(model, PDO_ASSIGNMENTS + direction, 0); sub++)
-        if (initial(model, PDO_ASSIGNMENTS + direction, sub) == index) return true;
+bool pdo_assigned_at_power_up(const Model *model, uint16_t index, PdoDirection direction) {
+    for (unsigned sub = 1; sub <= model_initial(model, PDO_ASSIGNMENTS + direction, 0); sub++)
+        if (model_initial(model, PDO_ASSIGNMENTS + direction, sub) == index) return true;
     return false;
 }
 
 static unsigned assigned_bytes(const Model *model, PdoDirection direction) {
     unsigned bits = 0;
-    for (unsigned slot = 1; slot <= initial(model, PDO_ASSIGNMENTS + direction, 0); slot++) {
-        const unsigned index = initial(model, PDO_ASSIGNMENTS + direction, slot);
-        for (unsigned sub = 1; sub <= initial(model, index, 0); sub++)
-            bits += pdo_entry(initial(model, index, sub)).bits;
+    for (unsigned slot = 1; slot <= model_initial(model, PDO_ASSIGNMENTS + direction, 0); slot++) {
+        const unsigned index = model_initial(model, PDO_ASSIGNMENTS + direction, slot);
+        for (unsigned sub = 1; sub <= model_initial(model, index, 0); sub++)
+            bits += pdo_entry(model_initial(model, index, sub)).bits;
     }
     return (bits + 7) / 8;
 }
@@ -191,7 +179,7 @@ static void put_sync_manager(Builder *builder, unsigned address, unsigned bytes,
 static void put_sync_managers(Builder *builder) {
     const Model *model = builder->model;
     const EthercatLayout *layout = &model->ethercat;
-    const size_t start = open_category(builder, CATEGORY_SYNC_MANAGERS);
+    const size_t start = open_category(builder, SII_CATEGORY_SYNC_MANAGERS);
     put_sync_manager(builder, layout->mailbox_out_address, layout->mailbox_bytes, SM_MODE_MAILBOX | SM_MASTER_WRITES,
                      SM_FOR_MAILBOX_OUT);
     put_sync_manager(builder, layout->mailbox_in_address, layout->mailbox_bytes, SM_MODE_MAILBOX, SM_FOR_MAILBOX_IN);
@@ -206,12 +194,13 @@ static void put_pdo(Builder *builder, const Object *group, PdoDirection directio
     const Model *model = builder->model;
     put(builder, group->index, 2);
     put(builder, group->initial.u, 1);
-    put(builder, is_assigned(model, group->index, direction) ? FIRST_PROCESS_SM + direction : NOT_ASSIGNED, 1);
+    put(builder, pdo_assigned_at_power_up(model, group->index, direction) ? FIRST_PROCESS_SM + direction : NOT_ASSIGNED,
+        1);
     put(builder, 0, 1); /* no clock mode of its own */
     put(builder, string_number(builder, group->name), 1);
     put(builder, 0, 2);
     for (unsigned sub = 1; sub <= group->initial.u; sub++) {
-        const PdoEntry entry = pdo_entry(initial(model, group->index, sub));
+        const PdoEntry entry = pdo_entry(model_initial(model, group->index, sub));
         const Object *mapped = dictionary_find(model, entry.index, entry.sub);
         put(builder, entry.index, 2);
         put(builder, entry.sub, 1);
@@ -224,7 +213,7 @@ static void put_pdo(Builder *builder, const Object *group, PdoDirection directio
 
 static void put_pdos(Builder *builder, PdoDirection direction) {
     const Model *model = builder->model;
-    const size_t start = open_category(builder, direction == PDO_RECEIVE ? CATEGORY_RX_PDOS : CATEGORY_TX_PDOS);
+    const size_t start = open_category(builder, direction == PDO_RECEIVE ? SII_CATEGORY_RX_PDOS : SII_CATEGORY_TX_PDOS);
     for (const Object *row = model->objects; row < model->objects + model->object_count; row++)
         if (row->sub == 0 && pdo_is_mapping(row->index, direction)) put_pdo(builder, row, direction);
     close_category(builder, start);
@@ -243,7 +232,7 @@ static void put_clock_mode(Builder *builder, unsigned name, unsigned activation)
 }
 
 static void put_clocks(Builder *builder) {
-    const size_t start = open_category(builder, CATEGORY_CLOCKS);
+    const size_t start = open_category(builder, SII_CATEGORY_CLOCKS);
     put_clock_mode(builder, STRING_FREE_RUN, 0);
     put_clock_mode(builder, STRING_DC, SYNC_UNIT_ON | SYNC0_ON);
     close_category(builder, start);
@@ -260,7 +249,7 @@ static void put_image(Builder *builder) {
     put_pdos(builder, PDO_TRANSMIT);
     put_pdos(builder, PDO_RECEIVE);
     put_clocks(builder);
-    put(builder, CATEGORY_END, 2);
+    put(builder, SII_CATEGORY_END, 2);
 }
 
 static size_t build(const Model *model, uint8_t *image, size_t size, bool names_pdos) {

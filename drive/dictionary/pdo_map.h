@@ -35,6 +35,11 @@ static inline bool pdo_is_assignment(uint16_t index) {
     return index >= PDO_ASSIGNMENTS && index < PDO_ASSIGNMENTS + PDO_DIRECTIONS;
 }
 
+/* Any mapping or assignment object. */
+static inline bool pdo_is_set_up(uint16_t index) {
+    return pdo_is_mapping(index, PDO_RECEIVE) || pdo_is_mapping(index, PDO_TRANSMIT) || pdo_is_assignment(index);
+}
+
 typedef struct {
     uint16_t row; /* in the model's table */
     uint8_t offset, size;

@@ -6,6 +6,8 @@
 #include "drive/drive.h"
 
 enum { COUNT_BYTES = 2 };
+enum { RECORD_PDO_MAPPING = 0x21, RECORD_IDENTITY = 0x23, RECORD_SYNC = 0x29 };
+enum { IDENTITY_INDEX = 0x1018, OUTPUT_SYNC_INDEX = 0x1C32, INPUT_SYNC_INDEX = 0x1C33 };
 
 /* The entries that a download covers, and their bytes. */
 typedef struct {
@@ -16,6 +18,32 @@ typedef struct {
 const Object *sdo_next_entry(const Model *model, const Object *row) {
     const Object *next = row + 1;
     return next < model->objects + model->object_count && next->index == row->index ? next : NULL;
+}
+
+const Object *sdo_last_entry(const Model *model, const Object *row) {
+    while (sdo_next_entry(model, row))
+        row++;
+    return row;
+}
+
+uint16_t sdo_record_type(uint16_t index) {
+    if (pdo_is_mapping(index, PDO_RECEIVE) || pdo_is_mapping(index, PDO_TRANSMIT)) return RECORD_PDO_MAPPING;
+    if (index == OUTPUT_SYNC_INDEX || index == INPUT_SYNC_INDEX) return RECORD_SYNC;
+    return index == IDENTITY_INDEX ? RECORD_IDENTITY : 0;
+}
+
+static bool are_alike(const Object *one, const Object *other) {
+    enum { SHOWN_FLAGS = OBJECT_READ | OBJECT_WRITE | OBJECT_RX | OBJECT_TX | OBJECT_SAVED };
+    return one->type == other->type && !((one->flags ^ other->flags) & SHOWN_FLAGS) &&
+           object_size(one) == object_size(other) && object_is_stored_only(one) == object_is_stored_only(other);
+}
+
+bool sdo_is_array(const Model *model, const Object *group) {
+    const Object *last = sdo_last_entry(model, group);
+    if (last == group || last - group != last->sub || sdo_record_type(group->index) != 0) return false;
+    for (const Object *row = group + 1; row < last; row++)
+        if (!are_alike(row, last)) return false;
+    return true;
 }
 
 static Abort read_count(Drive *drive, const Object *group, uint8_t *count) {
@@ -129,9 +157,7 @@ Abort sdo_complete_write(Drive *drive, const Object *group, uint8_t first_sub, u
     if (!refusal) refusal = check_values(group, entries);
     if (refusal) return refusal;
 
-    if (pdo_is_assignment(group->index) || pdo_is_mapping(group->index, PDO_RECEIVE) ||
-        pdo_is_mapping(group->index, PDO_TRANSMIT))
-        return replace_pdo_list(drive, group, with_count, count, entries);
+    if (pdo_is_set_up(group->index)) return replace_pdo_list(drive, group, with_count, count, entries);
     refusal = exchange(drive, &entries);
     return !refusal && with_count ? write_count(drive, group, count) : refusal;
 }

@@ -49,7 +49,7 @@ void process_data_stop(const Drive *drive) {
 }
 
 void process_data_enter_op(ProcessData *data, const Drive *drive) {
-    data->outputs_came = false;
+    data->outputs_wait = data->outputs_came = false;
     data->op_ticks = drive->ticks;
 }
 
@@ -61,6 +61,7 @@ void process_data_accept_outputs(ProcessData *data, const Drive *drive, bool acc
 void process_data_poll(ProcessData *data, Sync *sync, Drive *drive, uint32_t al_events, bool pulsed) {
     const bool in_op = drive->bus.state == BUS_OPERATIONAL;
     const uint16_t output_bytes = data->lists[PDO_RECEIVE].bytes;
+    if (!in_op && (al_events & AL_EVENT_WATCHDOG)) data->outputs_came = false;
     if (sm_has_event(al_events, SM_OUTPUTS) && output_bytes > 0) {
         chip_read(drive, drive->setup.model->ethercat.outputs_address, data->outputs, output_bytes);
         if (in_op) sync_count_frame(sync, drive, data->outputs_wait);

@@ -7,7 +7,7 @@ typedef struct {
     PdoList lists[PDO_DIRECTIONS];
     uint8_t outputs[PDO_MAX_BYTES]; /* the latest from the master */
     bool outputs_wait;              /* they have not been used yet */
-    bool outputs_came;              /* in this state */
+    bool outputs_came;              /* in OP: since it began; in SAFE-OP: within the watchdog's time */
     uint32_t latched_ticks, op_ticks;
 } ProcessData;
 

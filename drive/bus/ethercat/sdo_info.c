@@ -27,8 +27,6 @@ enum { INDEX_BYTES = 2 };
 
 enum { LIST_LENGTHS, LIST_ALL, LIST_RX, LIST_TX, LIST_BACKUP, LIST_SETTINGS, LIST_TYPES };
 enum { CODE_VARIABLE = 7, CODE_ARRAY = 8, CODE_RECORD = 9 };
-enum { RECORD_UNNAMED = 0, RECORD_PDO_MAPPING = 0x21, RECORD_IDENTITY = 0x23, RECORD_SYNC = 0x29 };
-enum { IDENTITY_INDEX = 0x1018, OUTPUT_SYNC_INDEX = 0x1C32, INPUT_SYNC_INDEX = 0x1C33 };
 
 /* Bits 0 to 2 ask for what every description holds. */
 enum { INFO_BASICS = 0x07, INFO_DEFAULT = 0x10, INFO_MINIMUM = 0x20, INFO_MAXIMUM = 0x40 };
@@ -117,41 +115,17 @@ void sdo_info_next_fragment(ObjectListing *listing, const Model *model, Reply *r
     append_indexes(listing, model, reply);
 }
 
-static bool is_mapping(uint16_t index) {
-    return pdo_is_mapping(index, PDO_RECEIVE) || pdo_is_mapping(index, PDO_TRANSMIT);
-}
-
-static uint16_t record_type(uint16_t index) {
-    if (is_mapping(index)) return RECORD_PDO_MAPPING;
-    if (index == OUTPUT_SYNC_INDEX || index == INPUT_SYNC_INDEX) return RECORD_SYNC;
-    return index == IDENTITY_INDEX ? RECORD_IDENTITY : RECORD_UNNAMED;
-}
-
-static const Object *last_entry(const Model *model, const Object *row) {
-    while (sdo_next_entry(model, row))
-        row++;
-    return row;
-}
-
-/* An array's entries are alike, and leave no gap. */
-static bool is_array(const Object *group, const Object *last) {
-    if (last == group || last - group != last->sub || record_type(group->index) != RECORD_UNNAMED) return false;
-    for (const Object *row = group + 1; row < last; row++)
-        if (row->type != last->type || ((row->flags ^ last->flags) & (OBJECT_READ | OBJECT_WRITE))) return false;
-    return true;
-}
-
 static Abort describe_object(const Model *model, uint16_t index, Reply *reply) {
     const Object *object = NULL;
     const Abort missing = dictionary_lookup(model, index, 0, &object);
     if (missing) return missing;
 
-    const Object *last = last_entry(model, object);
+    const Object *last = sdo_last_entry(model, object);
     unsigned code = CODE_VARIABLE;
-    if (object->flags & OBJECT_GROUP) code = is_array(object, last) ? CODE_ARRAY : CODE_RECORD;
+    if (object->flags & OBJECT_GROUP) code = sdo_is_array(model, object) ? CODE_ARRAY : CODE_RECORD;
     start_reply(reply, OBJECT_REPLY, 0);
     append(reply, index, INDEX_BYTES);
-    append(reply, code == CODE_RECORD ? record_type(index) : last->type, sizeof(uint16_t));
+    append(reply, code == CODE_RECORD ? sdo_record_type(index) : last->type, sizeof(uint16_t));
     append(reply, last->sub, 1);
     append(reply, code, 1);
     append_name(reply, object->name);
@@ -159,7 +133,7 @@ static Abort describe_object(const Model *model, uint16_t index, Reply *reply) {
 }
 
 static unsigned access_of(const Object *row) {
-    const bool pre_op_only = is_mapping(row->index) || pdo_is_assignment(row->index);
+    const bool pre_op_only = pdo_is_set_up(row->index);
     unsigned access = 0;
     if (row->flags & OBJECT_READ) access |= ACCESS_READ;
     if (row->flags & OBJECT_WRITE) access |= pre_op_only ? ACCESS_WRITE_PRE_OP : ACCESS_WRITE;
@@ -191,7 +165,7 @@ static Abort describe_entry(const Model *model, uint16_t index, uint8_t sub, uns
     const Object *row = NULL;
     const Abort missing = dictionary_lookup(model, index, sub, &row);
     const Object *group = dictionary_find(model, index, 0);
-    if (missing && (!group || sub > last_entry(model, group)->sub)) return missing;
+    if (missing && (!group || sub > sdo_last_entry(model, group)->sub)) return missing;
 
     start_reply(reply, ENTRY_REPLY, 0);
     append(reply, index, INDEX_BYTES);
