@@ -57,7 +57,7 @@ static Span part_in_ram(const Esc *esc, uint32_t address, uint32_t size) {
     return (Span){address > ESC_RAM ? address : ESC_RAM, (uint32_t)earlier(address + size, end)};
 }
 
-bool chip_read(Esc *esc, Side side, uint32_t address, uint8_t *data, uint32_t size) {
+bool address_space_read(Esc *esc, Side side, uint32_t address, uint8_t *data, uint32_t size) {
     const Span registers = part_in_registers(address, size);
     const Span ram = part_in_ram(esc, address, size);
     bool served = registers.start < registers.end && registers_read(esc, side, registers, data);
@@ -65,7 +65,7 @@ bool chip_read(Esc *esc, Side side, uint32_t address, uint8_t *data, uint32_t si
     return served;
 }
 
-bool chip_write(Esc *esc, Side side, uint32_t address, const uint8_t *data, uint32_t size) {
+bool address_space_write(Esc *esc, Side side, uint32_t address, const uint8_t *data, uint32_t size) {
     const Span registers = part_in_registers(address, size);
     const Span ram = part_in_ram(esc, address, size);
     bool served = registers.start < registers.end && registers_write(esc, side, registers, data);
@@ -92,13 +92,13 @@ void chip_set_bus_events(Esc *esc, unsigned events) {
 
 void esc_pdi_read(Esc *esc, uint16_t address, uint8_t *data, uint16_t size) {
     if (esc->configured)
-        chip_read(esc, FROM_PDI, address, data, size);
+        address_space_read(esc, FROM_PDI, address, data, size);
     else
         fill_bytes(data, 0, size);
 }
 
 void esc_pdi_write(Esc *esc, uint16_t address, const uint8_t *data, uint16_t size) {
-    if (esc->configured) chip_write(esc, FROM_PDI, address, data, size);
+    if (esc->configured) address_space_write(esc, FROM_PDI, address, data, size);
 }
 
 bool esc_advance(Esc *esc, uint64_t time_ns) {

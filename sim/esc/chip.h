@@ -103,8 +103,8 @@ static inline void count_up(uint8_t *counter) {
 /* chip.c. Reads and writes return whether any byte was served, which is what the working counter counts. */
 Esc *chip_create(const EscSetup *setup, Segment *segment, uint16_t position);
 void chip_power(Esc *esc, bool on, uint64_t time_ns);
-bool chip_read(Esc *esc, Side side, uint32_t address, uint8_t *data, uint32_t size);
-bool chip_write(Esc *esc, Side side, uint32_t address, const uint8_t *data, uint32_t size);
+bool address_space_read(Esc *esc, Side side, uint32_t address, uint8_t *data, uint32_t size);
+bool address_space_write(Esc *esc, Side side, uint32_t address, const uint8_t *data, uint32_t size);
 void chip_wake(Esc *esc);
 void chip_set_bus_events(Esc *esc, unsigned events);
 

@@ -101,17 +101,17 @@ static bool physical_repeats_outputs(const EscLine *line, const PhysicalAccess *
 
 static unsigned read_chip(Esc *esc, const PhysicalAccess *access) {
     if (access->command.addressing != BROADCAST)
-        return chip_read(esc, FROM_BUS, access->offset, access->data, access->size) ? READS : 0;
+        return address_space_read(esc, FROM_BUS, access->offset, access->data, access->size) ? READS : 0;
     uint8_t own[MAX_DATAGRAM_BYTES];
     fill_bytes(own, 0, access->size);
-    if (!chip_read(esc, FROM_BUS, access->offset, own, access->size)) return 0;
+    if (!address_space_read(esc, FROM_BUS, access->offset, own, access->size)) return 0;
     for (uint32_t i = 0; i < access->size; i++)
         access->data[i] |= own[i];
     return READS;
 }
 
 static unsigned write_chip(Esc *esc, uint16_t address, const uint8_t *data, uint32_t size) {
-    return chip_write(esc, FROM_BUS, address, data, size) ? WRITES : 0;
+    return address_space_write(esc, FROM_BUS, address, data, size) ? WRITES : 0;
 }
 
 static unsigned exchange_with_chip(Esc *esc, const PhysicalAccess *access) {

@@ -59,7 +59,7 @@ static bool read_bits(Esc *esc, Overlap overlap, uint8_t *data) {
     uint8_t bytes[MAX_DATAGRAM_BYTES + 1] = {0};
     /* There and back, so that the bits of any byte that the chip refuses stay as they came. */
     copy_bits(bytes, overlap.physical_bit % 8, data, overlap.data_bit, overlap.bits);
-    const bool served = chip_read(esc, FROM_BUS, span.start, bytes, span.end - span.start);
+    const bool served = address_space_read(esc, FROM_BUS, span.start, bytes, span.end - span.start);
     copy_bits(data, overlap.data_bit, bytes, overlap.physical_bit % 8, overlap.bits);
     return served;
 }
@@ -70,7 +70,7 @@ static bool write_bits(Esc *esc, Overlap overlap, const uint8_t *data) {
     bytes[0] = memory_peek(esc, span.start);
     bytes[span.end - span.start - 1] = memory_peek(esc, span.end - 1);
     copy_bits(bytes, overlap.physical_bit % 8, data, overlap.data_bit, overlap.bits);
-    return chip_write(esc, FROM_BUS, span.start, bytes, span.end - span.start);
+    return address_space_write(esc, FROM_BUS, span.start, bytes, span.end - span.start);
 }
 
 static unsigned serve_reads(Esc *esc, const LogicalAccess *access) {
@@ -78,9 +78,9 @@ static unsigned serve_reads(Esc *esc, const LogicalAccess *access) {
     Overlap at;
     for (unsigned n = 0; n < esc->fmmu_count; n++) {
         if (!find_overlap(&esc->fmmus[n], access, FMMU_READS, &at)) continue;
-        served |= is_whole_bytes(at)
-                      ? chip_read(esc, FROM_BUS, at.physical_bit / 8, access->data + at.data_bit / 8, at.bits / 8)
-                      : read_bits(esc, at, access->data);
+        served |= is_whole_bytes(at) ? address_space_read(esc, FROM_BUS, at.physical_bit / 8,
+                                                          access->data + at.data_bit / 8, at.bits / 8)
+                                     : read_bits(esc, at, access->data);
     }
     return served ? FMMU_READS : 0;
 }
@@ -91,7 +91,7 @@ static unsigned serve_writes(Esc *esc, const LogicalAccess *access, const uint8_
     for (unsigned n = 0; n < esc->fmmu_count; n++) {
         if (!find_overlap(&esc->fmmus[n], access, FMMU_WRITES, &at)) continue;
         served |= is_whole_bytes(at)
-                      ? chip_write(esc, FROM_BUS, at.physical_bit / 8, data + at.data_bit / 8, at.bits / 8)
+                      ? address_space_write(esc, FROM_BUS, at.physical_bit / 8, data + at.data_bit / 8, at.bits / 8)
                       : write_bits(esc, at, data);
     }
     return served ? FMMU_WRITES : 0;

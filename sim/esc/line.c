@@ -93,7 +93,7 @@ void line_update_ports(EscLine *line) {
 }
 
 static bool add_chips(EscLine *line, const EscSetup *setups, size_t count) {
-    line->chips = (Esc **)calloc(count, sizeof *line->chips);
+    line->chips = (Esc **)calloc(count, sizeof(Esc *));
     line->routes = calloc(count, sizeof *line->routes);
     line->stations = calloc(UINT16_MAX + 1, sizeof *line->stations);
     line->segment.woken = calloc(count, sizeof *line->segment.woken);

@@ -63,7 +63,7 @@ static inline size_t add_datagram(uint8_t *frame, size_t size, Command command, 
 }
 
 /* Returns the working counter. */
-static inline unsigned send(Bench *bench, Command command, uint32_t address, uint8_t *data, size_t bytes) {
+static inline unsigned exchange(Bench *bench, Command command, uint32_t address, uint8_t *data, size_t bytes) {
     uint8_t frame[FRAME_BYTES] = {0};
     const size_t size = add_datagram(frame, 0, command, address, data, bytes);
     bench->passage = esc_line_pass(bench->line, frame, size, bench->time_ns);
@@ -81,19 +81,19 @@ static inline uint32_t at_position(size_t position, unsigned offset) {
     return at_slave(-position, offset);
 }
 
-static inline unsigned send_number(Bench *bench, Command command, uint32_t address, uint64_t value, size_t bytes) {
+static inline unsigned exchange_number(Bench *bench, Command command, uint32_t address, uint64_t value, size_t bytes) {
     uint8_t data[8];
     put_u64(data, value);
-    return send(bench, command, address, data, bytes);
+    return exchange(bench, command, address, data, bytes);
 }
 
 static inline void bus_put(Bench *bench, size_t position, unsigned offset, uint64_t value, size_t bytes) {
-    assert_int_equal(send_number(bench, APWR, at_position(position, offset), value, bytes), 1);
+    assert_int_equal(exchange_number(bench, APWR, at_position(position, offset), value, bytes), 1);
 }
 
 static inline uint64_t bus_get(Bench *bench, size_t position, unsigned offset, size_t bytes) {
     uint8_t data[8] = {0};
-    assert_int_equal(send(bench, APRD, at_position(position, offset), data, bytes), 1);
+    assert_int_equal(exchange(bench, APRD, at_position(position, offset), data, bytes), 1);
     return get_u64(data);
 }
 
@@ -128,7 +128,7 @@ static inline void set_fmmu(Bench *bench, size_t position, unsigned number, Mapp
     put_u32(data, mapping.logical);
     put_u16(&data[4], mapping.length);
     put_u16(&data[8], mapping.physical);
-    assert_int_equal(send(bench, APWR, at_position(position, 0x600 + 16 * number), data, sizeof data), 1);
+    assert_int_equal(exchange(bench, APWR, at_position(position, 0x600 + 16 * number), data, sizeof data), 1);
 }
 
 /* Four bytes each way for each chip: all the outputs from logical address 0, then all the inputs. */

@@ -4,9 +4,9 @@ static const uint64_t MASTER_EPOCH_NS = 0xFEDCBA9876543210;
 
 /* What a master does at start-up: latch the receive times, and derive each chip's offset and delay from them. */
 static void measure_line(Bench *bench, size_t count) {
-    send_number(bench, BWR, at_slave(0, 0x910), 0, 4);
-    send_number(bench, BWR, at_slave(0, 0x930), 0x1000, 2);
-    assert_int_equal(send_number(bench, BWR, at_slave(0, 0x900), 0, 4), count);
+    exchange_number(bench, BWR, at_slave(0, 0x910), 0, 4);
+    exchange_number(bench, BWR, at_slave(0, 0x930), 0x1000, 2);
+    assert_int_equal(exchange_number(bench, BWR, at_slave(0, 0x900), 0, 4), count);
     uint32_t whole_loop_ns = 0;
     for (size_t i = 0; i < count; i++) {
         const uint32_t loop_ns =
@@ -18,7 +18,7 @@ static void measure_line(Bench *bench, size_t count) {
 }
 
 static void share_time(Bench *bench) {
-    send_number(bench, ARMW, at_position(0, 0x910), 0, 8);
+    exchange_number(bench, ARMW, at_position(0, 0x910), 0, 8);
 }
 
 /* The truth: how far the clocks are from the first at one instant. */
@@ -178,9 +178,9 @@ TEST(a_short_start_time_can_be_extended_and_start_the_unit) {
 TEST(the_chips_of_a_line_pulse_together) {
     Bench bench = bench_new(8);
     measure_line(&bench, 8);
-    send_number(&bench, BWR, at_slave(0, 0x990), MASTER_EPOCH_NS + 2000 * MS + 300 * US, 8);
-    send_number(&bench, BWR, at_slave(0, 0x9A0), MS, 4);
-    send_number(&bench, BWR, at_slave(0, 0x981), 3, 1);
+    exchange_number(&bench, BWR, at_slave(0, 0x990), MASTER_EPOCH_NS + 2000 * MS + 300 * US, 8);
+    exchange_number(&bench, BWR, at_slave(0, 0x9A0), MS, 4);
+    exchange_number(&bench, BWR, at_slave(0, 0x981), 3, 1);
     for (; bench.time_ns < 3000 * MS; bench.time_ns += MS) {
         share_time(&bench);
         for (size_t i = 0; i < 8 && bench.time_ns >= 2000 * MS; i++) {
@@ -194,9 +194,9 @@ TEST(the_chips_of_a_line_pulse_together) {
 TEST(a_pulse_does_not_see_outputs_that_came_after_it_even_within_one_advance) {
     Bench bench = bench_with_process_data(1);
     Esc *esc = chip(&bench, 0);
-    send_number(&bench, LWR, 0, 1, 4);
+    exchange_number(&bench, LWR, 0, 1, 4);
     bench.time_ns = start_sync(&bench, MS, MS, 3) + 10 * US;
-    send_number(&bench, LWR, 0, 2, 4);
+    exchange_number(&bench, LWR, 0, 2, 4);
     esc_advance(esc, bench.time_ns + 10 * US);
     assert_int_equal(pdi_get(esc, 0x98E, 1), 1);
     assert_int_equal(pdi_get(esc, OUTPUTS, 4), 1);

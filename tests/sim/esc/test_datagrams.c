@@ -36,7 +36,8 @@ TEST(each_command_counts_as_the_standard_says) {
         for (size_t i = 0; i < 3; i++)
             pdi_put(chip(&bench, i), 0x1800, 1U << i, 1);
         uint8_t byte = 0x80;
-        assert_int_equal(send(&bench, cases[n].command, at_slave(cases[n].slave, 0x1800), &byte, 1), cases[n].count);
+        assert_int_equal(exchange(&bench, cases[n].command, at_slave(cases[n].slave, 0x1800), &byte, 1),
+                         cases[n].count);
         assert_int_equal(bench.slave, cases[n].slave_after);
         assert_int_equal(byte, cases[n].reply);
         for (size_t i = 0; i < 3; i++)
@@ -48,15 +49,15 @@ TEST(each_command_counts_as_the_standard_says) {
 TEST(an_access_counts_if_any_byte_of_it_is_served) {
     Bench bench = bench_new(1);
     uint8_t zeros[256] = {0};
-    assert_int_equal(send(&bench, BWR, at_slave(0, 0x600), zeros, 256), 1);
-    assert_int_equal(send(&bench, BWR, at_slave(0, 0x630), zeros, 16), 0);
-    assert_int_equal(send(&bench, BWR, at_slave(0, 0x820), zeros, 8), 0);
-    assert_int_equal(send(&bench, BWR, at_slave(0, 0x92C), zeros, 4), 0);
-    assert_int_equal(send(&bench, BWR, at_slave(0, 0x300), zeros, 20), 1);
-    assert_int_equal(send(&bench, BRD, at_slave(0, 0x1FFF), zeros, 2), 1);
-    assert_int_equal(send(&bench, BRD, at_slave(0, 0x2000), zeros, 2), 0);
-    assert_int_equal(send(&bench, BRD, at_slave(0, 0xFFFF), zeros, 256), 0);
-    assert_int_equal(send_number(&bench, BWR, at_slave(0, 0x130), 8, 2), 0);
+    assert_int_equal(exchange(&bench, BWR, at_slave(0, 0x600), zeros, 256), 1);
+    assert_int_equal(exchange(&bench, BWR, at_slave(0, 0x630), zeros, 16), 0);
+    assert_int_equal(exchange(&bench, BWR, at_slave(0, 0x820), zeros, 8), 0);
+    assert_int_equal(exchange(&bench, BWR, at_slave(0, 0x92C), zeros, 4), 0);
+    assert_int_equal(exchange(&bench, BWR, at_slave(0, 0x300), zeros, 20), 1);
+    assert_int_equal(exchange(&bench, BRD, at_slave(0, 0x1FFF), zeros, 2), 1);
+    assert_int_equal(exchange(&bench, BRD, at_slave(0, 0x2000), zeros, 2), 0);
+    assert_int_equal(exchange(&bench, BRD, at_slave(0, 0xFFFF), zeros, 256), 0);
+    assert_int_equal(exchange_number(&bench, BWR, at_slave(0, 0x130), 8, 2), 0);
     assert_int_equal(bus_get(&bench, 0, 0x130, 2), 1);
     esc_line_destroy(bench.line);
 }
@@ -67,7 +68,7 @@ TEST(the_set_up_chooses_fmmus_and_memory) {
     bus_put(&bench, 0, 0x2FFF, 0x5A, 1);
     set_fmmu(&bench, 0, 7, (Mapping){0, 1, 0, 7, 0x2FFF, 0, 1});
     uint8_t byte = 0;
-    assert_int_equal(send(&bench, LRD, 0, &byte, 1), 1);
+    assert_int_equal(exchange(&bench, LRD, 0, &byte, 1), 1);
     assert_int_equal(byte, 0x5A);
     assert_null(esc_line_create(&(EscSetup){.fmmu_count = 9}, 1));
     esc_line_destroy(bench.line);
@@ -76,9 +77,9 @@ TEST(the_set_up_chooses_fmmus_and_memory) {
 TEST(chips_that_share_a_station_address_all_answer) {
     Bench bench = bench_with_stations(4);
     bus_put(&bench, 3, 0x10, STATION, 2);
-    assert_int_equal(send_number(&bench, FPRD, at_slave(STATION, 0), 0, 1), 2);
+    assert_int_equal(exchange_number(&bench, FPRD, at_slave(STATION, 0), 0, 1), 2);
     bus_put(&bench, 0, 0x10, 7, 2);
-    assert_int_equal(send_number(&bench, FPWR, at_slave(STATION, 0xF80), 9, 1), 1);
+    assert_int_equal(exchange_number(&bench, FPWR, at_slave(STATION, 0xF80), 9, 1), 1);
     assert_int_equal(bus_get(&bench, 3, 0xF80, 1), 9);
     esc_line_destroy(bench.line);
 }
@@ -87,7 +88,7 @@ TEST(al_control_takes_no_second_request_until_the_firmware_reads_the_first) {
     Bench bench = bench_new(1);
     bus_put(&bench, 0, 0x120, 2, 2);
     assert_true(esc_event_waits(chip(&bench, 0)));
-    assert_int_equal(send_number(&bench, BWR, at_slave(0, 0x120), 4, 2), 0);
+    assert_int_equal(exchange_number(&bench, BWR, at_slave(0, 0x120), 4, 2), 0);
     assert_int_equal(pdi_get(chip(&bench, 0), 0x120, 2), 2);
     assert_false(esc_event_waits(chip(&bench, 0)));
     bus_put(&bench, 0, 0x120, 4, 2);
@@ -99,7 +100,7 @@ TEST(al_control_takes_no_second_request_until_the_firmware_reads_the_first) {
 
 TEST(a_change_of_al_status_shows_in_the_interrupt_field_until_it_is_read) {
     Bench bench = bench_new(3);
-    send_number(&bench, BWR, at_slave(0, 0x200), 8, 2);
+    exchange_number(&bench, BWR, at_slave(0, 0x200), 8, 2);
     pdi_put(chip(&bench, 2), 0x130, 0x14, 2);
     assert_int_equal(esc_al_status(chip(&bench, 2)), 0x14);
     bus_get(&bench, 0, 0, 1);
@@ -115,36 +116,36 @@ TEST(a_chip_without_power_ends_the_line_and_comes_back_reset) {
     assert_int_equal(bus_get(&bench, 1, 0x110, 2), 0x5A33);
     assert_int_equal(bus_get(&bench, 3, 0x110, 2), 0x5613);
     esc_line_power(bench.line, 2, false, 0);
-    assert_int_equal(send_number(&bench, BRD, 0, 0, 1), 2);
-    assert_int_equal(send_number(&bench, FPRD, at_slave(STATION + 3, 0), 0, 1), 0);
+    assert_int_equal(exchange_number(&bench, BRD, 0, 0, 1), 2);
+    assert_int_equal(exchange_number(&bench, FPRD, at_slave(STATION + 3, 0), 0, 1), 0);
     assert_int_equal(bus_get(&bench, 1, 0x110, 2), 0x5613);
     assert_int_equal(bus_get(&bench, 1, 0x310, 2), 0x0100);
     assert_int_equal(esc_al_status(chip(&bench, 2)), 0);
     esc_line_power(bench.line, 2, true, 0);
     assert_int_equal(bus_get(&bench, 2, 0x10, 2), 0);
-    assert_int_equal(send_number(&bench, FPRD, at_slave(STATION + 2, 0), 0, 1), 0);
-    assert_int_equal(send_number(&bench, FPRD, at_slave(STATION + 3, 0), 0, 1), 1);
+    assert_int_equal(exchange_number(&bench, FPRD, at_slave(STATION + 2, 0), 0, 1), 0);
+    assert_int_equal(exchange_number(&bench, FPRD, at_slave(STATION + 3, 0), 0, 1), 1);
     esc_line_power(bench.line, 0, false, 0);
-    send_number(&bench, BRD, 0, 0, 1);
+    exchange_number(&bench, BRD, 0, 0, 1);
     assert_false(bench.passage.answered);
     esc_line_destroy(bench.line);
 }
 
 TEST(the_master_can_close_and_open_a_port) {
     Bench bench = bench_new(3);
-    assert_int_equal(send_number(&bench, BWR, at_slave(0, 0x101), 0x0C, 1), 3);
-    assert_int_equal(send_number(&bench, BRD, 0, 0, 1), 1);
+    assert_int_equal(exchange_number(&bench, BWR, at_slave(0, 0x101), 0x0C, 1), 3);
+    assert_int_equal(exchange_number(&bench, BRD, 0, 0, 1), 1);
     bus_put(&bench, 0, 0x101, 0x54, 1);
-    assert_int_equal(send_number(&bench, BRD, 0, 0, 1), 2);
+    assert_int_equal(exchange_number(&bench, BRD, 0, 0, 1), 2);
 
     esc_line_power(bench.line, 1, false, 0);
     esc_line_power(bench.line, 1, true, 0);
-    assert_int_equal(send_number(&bench, BRD, 0, 0, 1), 1);
+    assert_int_equal(exchange_number(&bench, BRD, 0, 0, 1), 1);
     bus_put(&bench, 0, 0x101, 0x54, 1);
-    assert_int_equal(send_number(&bench, BRD, 0, 0, 1), 3);
+    assert_int_equal(exchange_number(&bench, BRD, 0, 0, 1), 3);
 
     bus_put(&bench, 2, 0x101, 0x08, 1);
-    send_number(&bench, BRD, 0, 0, 1);
+    exchange_number(&bench, BRD, 0, 0, 1);
     assert_false(bench.passage.answered);
     esc_line_destroy(bench.line);
 }
@@ -188,14 +189,14 @@ TEST(random_traffic_from_both_sides_leaves_the_line_answering) {
         const bool logical = command >= LRD && command <= LRW;
         const uint32_t address = logical ? get_u32(data) : at_position(random_bits(&seed) % 3, likely_address(&seed));
         bench.time_ns += random_bits(&seed) % MS;
-        send(&bench, command, address, data, random_bits(&seed) % sizeof data);
+        exchange(&bench, command, address, data, random_bits(&seed) % sizeof data);
 
         Esc *esc = chip(&bench, random_bits(&seed) % 3);
         esc_advance(esc, bench.time_ns);
         esc_pdi_write(esc, likely_address(&seed), data, (uint16_t)(random_bits(&seed) % sizeof data));
         esc_pdi_read(esc, likely_address(&seed), data, (uint16_t)(random_bits(&seed) % sizeof data));
     }
-    assert_int_equal(send_number(&bench, BRD, 0, 0, 1), 3);
+    assert_int_equal(exchange_number(&bench, BRD, 0, 0, 1), 3);
     esc_line_destroy(bench.line);
 }
 

@@ -53,10 +53,10 @@ TEST(an_alias_survives_power_off_and_answers_once_enabled) {
     assert_int_equal(bus_get(&bench, 0, 0x12, 2), 0);
     cycle_power(&bench);
     assert_int_equal(bus_get(&bench, 0, 0x12, 2), 0x0123);
-    assert_int_equal(send_number(&bench, FPRD, at_slave(0x0123, 0), 0, 1), 0);
+    assert_int_equal(exchange_number(&bench, FPRD, at_slave(0x0123, 0), 0, 1), 0);
     bus_put(&bench, 0, 0x103, 1, 1);
-    assert_int_equal(send_number(&bench, FPRD, at_slave(0x0123, 0), 0, 1), 1);
-    assert_int_equal(send_number(&bench, FPRD, at_slave(0, 0), 0, 1), 1);
+    assert_int_equal(exchange_number(&bench, FPRD, at_slave(0x0123, 0), 0, 1), 1);
+    assert_int_equal(exchange_number(&bench, FPRD, at_slave(0, 0), 0, 1), 1);
     esc_line_destroy(bench.line);
 }
 
@@ -68,7 +68,7 @@ TEST(a_wrong_checksum_cuts_the_firmware_off_until_it_is_mended) {
     assert_int_equal(bus_get(&bench, 0, 0x502, 2), 0x1800 | IDLE);
     assert_int_equal(bus_get(&bench, 0, 0x110, 1) & 1, 0);
     assert_int_equal(bus_get(&bench, 0, 0x12, 2), 0);
-    assert_int_equal(send_number(&bench, BWR, at_slave(0, 0x1000), 0, 1), 0);
+    assert_int_equal(exchange_number(&bench, BWR, at_slave(0, 0x1000), 0, 1), 0);
     pdi_put(chip(&bench, 0), 0x130, 2, 2);
     assert_int_equal(bus_get(&bench, 0, 0x130, 2), 1);
 
@@ -89,7 +89,7 @@ TEST(only_the_side_that_owns_the_eeprom_can_command_it) {
     pdi_put(esc, 0x502, READ, 6);
     assert_int_equal(pdi_get(esc, 0x508, 2), 9);
     bus_put(&bench, 0, 0x500, 0, 1);
-    assert_int_equal(send_number(&bench, BWR, at_slave(0, 0x502), READ, 6), 0);
+    assert_int_equal(exchange_number(&bench, BWR, at_slave(0, 0x502), READ, 6), 0);
     bus_put(&bench, 0, 0x500, 2, 1);
     assert_int_equal(command(&bench, READ, 0), IDLE);
     esc_line_destroy(bench.line);

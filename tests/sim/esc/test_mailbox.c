@@ -15,10 +15,10 @@ static Bench bench_with_mailboxes(void) {
 TEST(a_mailbox_holds_one_message_until_its_last_byte_is_read) {
     Bench bench = bench_with_mailboxes();
     Esc *esc = chip(&bench, 0);
-    assert_int_equal(send_number(&bench, APRD, at_slave(0, REPLIES), 0, BYTES), 0);
+    assert_int_equal(exchange_number(&bench, APRD, at_slave(0, REPLIES), 0, BYTES), 0);
     bus_put(&bench, 0, REQUESTS, 11, BYTES);
     assert_int_equal(pdi_get(esc, 0x220, 4), 0x100);
-    assert_int_equal(send_number(&bench, APWR, at_slave(0, REQUESTS), 12, BYTES), 0);
+    assert_int_equal(exchange_number(&bench, APWR, at_slave(0, REQUESTS), 12, BYTES), 0);
     assert_int_equal(pdi_get(esc, REQUESTS, 2), 11);
     assert_int_equal(pdi_get(esc, 0x220, 4), 0);
     assert_true(bus_get(&bench, 0, 0x805, 1) & 8);
@@ -37,10 +37,10 @@ TEST(a_mailbox_holds_one_message_until_its_last_byte_is_read) {
 
 TEST(a_buffer_opens_only_at_its_first_byte_and_in_its_direction) {
     Bench bench = bench_with_mailboxes();
-    assert_int_equal(send_number(&bench, APWR, at_slave(0, REQUESTS + 1), 0, BYTES - 1), 0);
-    assert_int_equal(send_number(&bench, APWR, at_slave(0, REPLIES), 0, BYTES), 0);
+    assert_int_equal(exchange_number(&bench, APWR, at_slave(0, REQUESTS + 1), 0, BYTES - 1), 0);
+    assert_int_equal(exchange_number(&bench, APWR, at_slave(0, REPLIES), 0, BYTES), 0);
     bus_put(&bench, 0, REQUESTS, 1, BYTES);
-    assert_int_equal(send_number(&bench, APRD, at_slave(0, REQUESTS), 0, BYTES), 0);
+    assert_int_equal(exchange_number(&bench, APRD, at_slave(0, REQUESTS), 0, BYTES), 0);
     esc_line_destroy(bench.line);
 }
 
@@ -90,7 +90,7 @@ TEST(deactivating_empties_a_mailbox_and_unlocks_its_registers) {
     assert_int_equal(bus_get(&bench, 0, 0x802, 2), BYTES);
     pdi_put(esc, 0x807, 1, 1);
     assert_int_equal(bus_get(&bench, 0, 0x805, 1), 0);
-    assert_int_equal(send_number(&bench, APWR, at_slave(0, REQUESTS), 0, BYTES), 0);
+    assert_int_equal(exchange_number(&bench, APWR, at_slave(0, REQUESTS), 0, BYTES), 0);
     set_sync_manager(&bench, 0, 0, REQUESTS, 4, 0x26);
     assert_int_equal(bus_get(&bench, 0, 0x800, 8), 0x0101002600041000);
     esc_line_destroy(bench.line);

@@ -2,7 +2,7 @@
 
 static void send_outputs(Bench *bench, uint64_t time_ns, uint32_t value) {
     bench->time_ns = time_ns;
-    assert_int_equal(send_number(bench, LWR, 0, value, 4), 1);
+    assert_int_equal(exchange_number(bench, LWR, 0, value, 4), 1);
 }
 
 TEST(a_thousand_chips_exchange_their_own_bytes) {
@@ -15,7 +15,7 @@ TEST(a_thousand_chips_exchange_their_own_bytes) {
     }
     unsigned count = 0;
     for (uint32_t at = 0; at < sizeof image; at += CHUNK)
-        count += send(&bench, LRW, at, &image[at], CHUNK);
+        count += exchange(&bench, LRW, at, &image[at], CHUNK);
     assert_int_equal(count, 3 * CHIPS + 2 * 2 + 2 * 1); /* two cuts each way count twice */
     for (size_t i = 0; i < CHIPS; i++) {
         assert_int_equal(pdi_get(chip(&bench, i), OUTPUTS, 4), i * 65537);
@@ -27,13 +27,13 @@ TEST(a_thousand_chips_exchange_their_own_bytes) {
 TEST(logical_commands_count_once_for_each_chip_and_direction) {
     Bench bench = bench_with_process_data(1);
     set_fmmu(&bench, 0, 2, (Mapping){7, 1, 0, 7, 0x130, 0, 1});
-    assert_int_equal(send_number(&bench, LRW, 0, 0, 8), 3);
-    assert_int_equal(send_number(&bench, LRD, 0, 0, 8), 1);
-    assert_int_equal(send_number(&bench, LWR, 0, 0, 8), 1);
-    assert_int_equal(send_number(&bench, LRW, 0, 0, 4), 2);
-    assert_int_equal(send_number(&bench, LRW, 8, 0, 4), 0);
+    assert_int_equal(exchange_number(&bench, LRW, 0, 0, 8), 3);
+    assert_int_equal(exchange_number(&bench, LRD, 0, 0, 8), 1);
+    assert_int_equal(exchange_number(&bench, LWR, 0, 0, 8), 1);
+    assert_int_equal(exchange_number(&bench, LRW, 0, 0, 4), 2);
+    assert_int_equal(exchange_number(&bench, LRW, 8, 0, 4), 0);
     pdi_put(chip(&bench, 0), 0x817, 1, 1);
-    assert_int_equal(send_number(&bench, LRW, 0, 0, 8), 1);
+    assert_int_equal(exchange_number(&bench, LRW, 0, 0, 8), 1);
     esc_line_destroy(bench.line);
 }
 
@@ -42,7 +42,7 @@ TEST(inputs_may_take_the_place_of_outputs) {
     set_fmmu(&bench, 0, 1, (Mapping){0, 4, 0, 7, INPUTS, 0, 1});
     pdi_put(chip(&bench, 0), INPUTS, 22, 4);
     uint8_t data[4] = {11};
-    assert_int_equal(send(&bench, LRW, 0, data, 4), 3);
+    assert_int_equal(exchange(&bench, LRW, 0, data, 4), 3);
     assert_int_equal(get_u32(data), 22);
     assert_int_equal(pdi_get(chip(&bench, 0), OUTPUTS, 4), 11);
     esc_line_destroy(bench.line);
@@ -63,7 +63,7 @@ TEST(an_fmmu_moves_any_run_of_bits_and_keeps_its_neighbours) {
         uint8_t data[8];
         put_u64(data, frame);
         pdi_put(chip(&bench, 0), 0x1800, memory, 8);
-        assert_int_equal(send(&bench, LRW, 0x10000, data, 8), type);
+        assert_int_equal(exchange(&bench, LRW, 0x10000, data, 8), type);
 
         const uint64_t differing = (frame >> logical ^ memory >> physical) & ones;
         assert_int_equal(get_u64(data), type & 1 ? frame ^ differing << logical : frame);
@@ -77,10 +77,10 @@ TEST(an_fmmu_shows_one_bit_of_a_mailbox_status) {
     set_sync_manager(&bench, 0, 1, 0x1080, 8, 0x22);
     set_fmmu(&bench, 0, 2, (Mapping){0, 1, 5, 5, 0x80D, 3, 1});
     uint8_t byte = 0xFF;
-    assert_int_equal(send(&bench, LRD, 0, &byte, 1), 1);
+    assert_int_equal(exchange(&bench, LRD, 0, &byte, 1), 1);
     assert_int_equal(byte, 0xDF);
     pdi_put(chip(&bench, 0), 0x1080, 0, 8);
-    send(&bench, LRD, 0, &byte, 1);
+    exchange(&bench, LRD, 0, &byte, 1);
     assert_int_equal(byte, 0xFF);
     esc_line_destroy(bench.line);
 }
@@ -92,7 +92,7 @@ TEST(a_reader_never_sees_a_torn_buffer) {
     assert_int_equal(pdi_get(esc, OUTPUTS, 2), 0x1111);
     for (uint32_t i = 2; i < 6; i++)
         send_outputs(&bench, 0, i * 0x11111111);
-    send_number(&bench, LWR, 0, 0x6666, 2);
+    exchange_number(&bench, LWR, 0, 0x6666, 2);
     assert_int_equal(pdi_get(esc, OUTPUTS + 2, 2), 0x1111);
     assert_int_equal(pdi_get(esc, OUTPUTS, 4), 0x55555555);
     assert_int_equal(pdi_get(esc, OUTPUTS, 4), 0x55555555);
@@ -133,9 +133,9 @@ TEST(lockstep_steps_once_for_an_exchange_of_several_frames_and_before_serving_it
     Lockstep rig = {bench_with_process_data(2)};
     esc_line_on_repeated_outputs(rig.bench.line, step, &rig);
     for (unsigned cycle = 0; cycle < 5; cycle++) {
-        send_number(&rig.bench, LRW, 0, cycle + 1, 6);
-        send_number(&rig.bench, LRW, 6, 0, 8);
-        send_number(&rig.bench, LRD, 0, 0, 8);
+        exchange_number(&rig.bench, LRW, 0, cycle + 1, 6);
+        exchange_number(&rig.bench, LRW, 6, 0, 8);
+        exchange_number(&rig.bench, LRD, 0, 0, 8);
         assert_int_equal(rig.steps, cycle);
         assert_int_equal(rig.outputs_at_step, cycle);
     }
