@@ -39,6 +39,7 @@ void foc_configure(Foc *foc, const ControlSettings *settings) {
     foc->reactance_ohm_per_rps = non_negative(TWO_PI * (float)motor->pole_pairs * motor->inductance_h);
     /* Torque times speed is the electrical power, 3/2 of back-EMF times current. */
     foc->back_emf_v_per_rps = non_negative(TWO_PI / 1.5F * motor_torque_nm_per_a(motor));
+    foc->rise_a_per_v = quotient(DELAY_TICKS * TICK_S, motor->inductance_h);
     if (settings->manual_current_gains) {
         foc->gain_v_per_a = non_negative(settings->current_gain_v_per_a);
         foc->integral_per_tick = smaller(non_negative(settings->current_integral_per_s) * TICK_S, 1);
@@ -102,7 +103,7 @@ void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]) {
     const Dq current_a = foc->current_a;
     const float reactance_ohm = foc->reactance_ohm_per_rps * foc->speed_rps;
     /* The voltage that would hold the current as it is: the integrators, with the axes decoupled. */
-    const Dq holding_v = {foc->integrator_v.d - reactance_ohm * current_a.q,
+    const Dq holding_v = {foc->integrator_v.d - reactance_ohm * (current_a.q + foc->rise_a),
                           foc->integrator_v.q + reactance_ohm * current_a.d + foc_back_emf_v(foc)};
     const Dq wanted_v = {holding_v.d - foc->gain_v_per_a * current_a.d,
                          holding_v.q + foc->gain_v_per_a * (command_a - current_a.q)};
@@ -112,10 +113,11 @@ void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]) {
     /* They integrate the part of the proportional term that was really applied, so they cannot wind up. */
     foc->integrator_v.d += foc->integral_per_tick * (foc->voltage_v.d - holding_v.d);
     foc->integrator_v.q += foc->integral_per_tick * (foc->voltage_v.q - holding_v.q);
+    foc->rise_a = foc->rise_a_per_v * (foc->voltage_v.q - holding_v.q);
 }
 
 void foc_idle(Foc *foc, float link_v, float duty[3]) {
-    foc->command_a = 0;
+    foc->command_a = foc->rise_a = 0;
     foc->integrator_v = (Dq){0, 0};
     apply_voltage(foc, (Dq){0, foc_back_emf_v(foc)}, link_v, duty);
 }

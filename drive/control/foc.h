@@ -15,6 +15,7 @@ typedef struct {
     float integral_per_tick;
     float reactance_ohm_per_rps;
     float back_emf_v_per_rps;
+    float rise_a_per_v; /* what a volt adds to the current over the delay */
 
     /* This tick's. */
     Angle angle; /* electrical */
@@ -23,6 +24,7 @@ typedef struct {
     float command_a; /* for the q axis; the d axis is held at 0 */
     Dq integrator_v;
     Dq voltage_v;
+    float rise_a; /* how far the q current will have moved on when the next voltage acts */
     float voltage_limit_v;
     float shortfall_v; /* what the q axis asked for and did not get; exactly 0 when it got all */
 } Foc;

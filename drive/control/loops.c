@@ -13,7 +13,7 @@
 #define MIN_LOAD_ESTIMATE_PER_S 20.0F
 #define MAX_LOAD_ESTIMATE_PER_S 1000.0F
 
-#define MIN_HANDOVER_PER_S 2.0F
+#define LAG_HANDOVER_PER_S 3.0F
 #define LOOP_HANDOVER_PER_S 200.0F
 #define TORQUE_HANDOVER_PER_S 1000.0F /* quick, since no loop makes up for it */
 
@@ -48,7 +48,7 @@ void loops_configure(Loops *loops, const ControlSettings *settings) {
 
 static float fade(float handover, float per_s) {
     const float negligible = 1e-6F;
-    return magnitude(handover) < negligible ? 0 : handover * larger(1 - per_s * TICK_S, 0);
+    return magnitude(handover) < negligible ? 0 : handover * (1 - per_s * TICK_S);
 }
 
 /* The position loop's correction. It is proportional until the axis could no longer stop within the error; from there
@@ -78,16 +78,19 @@ static float run_position_loop(Loops *loops, const Task *task, const Demand *dem
     feedback->position_error_rev = position_to_rev(position_sub(demand->motion.position, feedback->position));
 
     const float open_loop_rps = feedback->velocity_feedforward_rps + finite_value(demand->velocity_offset_rps);
-    const float command_rps =
-        open_loop_rps + correct_position(loops, task, feedback->position_error_rev, task->velocity_rps - open_loop_rps);
+    const float steady_rps = task->velocity_rps - open_loop_rps;
+    const float command_rps = open_loop_rps + correct_position(loops, task, feedback->position_error_rev, steady_rps);
 
     if (task->changed) {
         const float before_rps =
             loops->mode >= CONTROL_VELOCITY ? feedback->velocity_command_rps : feedback->velocity_rps;
         loops->handover_rps = bounded(before_rps, task->speed_limit_rps) - bounded(command_rps, task->speed_limit_rps);
     } else if (loops->handover_rps != 0) {
-        /* The lag builds up at the rate of the position gain, so fading at that rate keeps the sum level. */
-        loops->handover_rps = fade(loops->handover_rps, larger(task->gains->position_per_s, MIN_HANDOVER_PER_S));
+        /* With little feed-forward the axis has to lose speed to build up its lag. That part fades slowly, to keep the
+         * dip shallow; it is never more than the demand's speed calls for, so it does not delay the arrival. */
+        const float lag_rps = bounded(loops->handover_rps, magnitude(steady_rps));
+        loops->handover_rps =
+            fade(lag_rps, LAG_HANDOVER_PER_S) + fade(loops->handover_rps - lag_rps, LOOP_HANDOVER_PER_S);
     }
     return command_rps + loops->handover_rps;
 }
