@@ -200,6 +200,30 @@ TEST(random_traffic_from_both_sides_leaves_the_line_answering) {
     esc_line_destroy(bench.line);
 }
 
+TEST(a_vlan_tag_is_passed_over_and_other_protocols_are_ignored) {
+    Bench bench = bench_new(2);
+    uint8_t frame[FRAME_BYTES] = {[12] = 0x81};
+    const size_t size = 4 + add_datagram(&frame[4], 0, BRD, 0, (const uint8_t[]){0}, 1);
+    assert_true(esc_line_pass(bench.line, frame, size, 0).answered);
+    assert_int_equal(get_u16(&frame[size - 2]), 2);
+    frame[12] = 0x08;
+    assert_false(esc_line_pass(bench.line, frame, size, 0).answered);
+    assert_int_equal(esc_line_malformed_frames(bench.line), 0);
+    esc_line_destroy(bench.line);
+}
+
+TEST(a_read_write_command_writes_at_the_offset_that_is_set) {
+    Bench bench = bench_new(1);
+    bus_put(&bench, 0, 0x108, 0x10, 2);
+    bus_put(&bench, 0, 0x1800, 5, 1);
+    uint8_t byte = 6;
+    assert_int_equal(exchange(&bench, APRW, at_position(0, 0x1800), &byte, 1), 3);
+    assert_int_equal(byte, 5);
+    assert_int_equal(bus_get(&bench, 0, 0x1800, 1), 5);
+    assert_int_equal(bus_get(&bench, 0, 0x1810, 1), 6);
+    esc_line_destroy(bench.line);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_command_counts_as_the_standard_says),
@@ -212,6 +236,8 @@ int main(void) {
         cmocka_unit_test(the_master_can_close_and_open_a_port),
         cmocka_unit_test(a_cut_frame_is_counted_and_none_of_it_is_served),
         cmocka_unit_test(random_traffic_from_both_sides_leaves_the_line_answering),
+        cmocka_unit_test(a_vlan_tag_is_passed_over_and_other_protocols_are_ignored),
+        cmocka_unit_test(a_read_write_command_writes_at_the_offset_that_is_set),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -203,6 +203,33 @@ TEST(the_master_sets_the_watchdog_or_turns_it_off) {
     esc_line_destroy(bench.line);
 }
 
+TEST(buffers_with_too_little_room_overwrite_their_neighbour) {
+    Bench bench = bench_new(1);
+    set_sync_manager(&bench, 0, 2, OUTPUTS, 4, 0x64);
+    set_sync_manager(&bench, 0, 3, OUTPUTS + 4, 4, 0x20);
+    pdi_put(chip(&bench, 0), OUTPUTS + 4, 22, 4);
+    bus_put(&bench, 0, OUTPUTS, 11, 4);
+    assert_int_equal(bus_get(&bench, 0, OUTPUTS + 4, 4), 22);
+    bus_put(&bench, 0, OUTPUTS, 11, 4);
+    assert_int_equal(bus_get(&bench, 0, OUTPUTS + 4, 4), 11);
+    esc_line_destroy(bench.line);
+}
+
+TEST(outputs_of_a_later_frame_replace_those_that_still_wait) {
+    Bench bench = bench_with_process_data(1);
+    Esc *esc = chip(&bench, 0);
+    send_outputs(&bench, 0, 1);
+    pdi_get(esc, OUTPUTS, 2);
+    send_outputs(&bench, 0, 2);
+    for (uint32_t i = 3; i < 6; i++)
+        send_outputs(&bench, i * MS, i);
+    esc_advance(esc, 4 * MS);
+    assert_int_equal(pdi_get(esc, OUTPUTS, 4), 2);
+    esc_advance(esc, 5 * MS);
+    assert_int_equal(pdi_get(esc, OUTPUTS, 4), 5);
+    esc_line_destroy(bench.line);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_thousand_chips_exchange_their_own_bytes),
@@ -217,6 +244,8 @@ int main(void) {
         cmocka_unit_test(a_late_frame_does_not_hide_the_gap_before_it),
         cmocka_unit_test(a_gap_that_the_firmware_let_pass_does_not_trip_it_later),
         cmocka_unit_test(the_master_sets_the_watchdog_or_turns_it_off),
+        cmocka_unit_test(buffers_with_too_little_room_overwrite_their_neighbour),
+        cmocka_unit_test(outputs_of_a_later_frame_replace_those_that_still_wait),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
