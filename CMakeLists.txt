@@ -30,7 +30,7 @@ add_library(firmware STATIC ${firmware_sources})
 target_compile_options(firmware PRIVATE -ffreestanding -Wdouble-promotion)
 
 file(GLOB_RECURSE sim_sources CONFIGURE_DEPENDS sim/*.c)
-add_library(sim STATIC ${sim_sources} drive/base/crc.c)
+add_library(sim STATIC ${sim_sources})
 target_link_libraries(sim PUBLIC firmware m)
 
 if(EXISTS ${PROJECT_SOURCE_DIR}/host/CMakeLists.txt)

@@ -36,7 +36,7 @@ check() {
 
 # clang-tidy counts aloud the warnings that it hides in system headers.
 tidy() {
-    each '*.c' -- -n 4 -P "$(nproc)" clang-tidy --quiet -p "$1" 2>&1 | sed '/^[0-9]* warnings* generated\.$/d'
+    each '*.c' -- -n 1 -P "$(nproc)" clang-tidy --quiet -p "$1" 2>&1 | sed '/^[0-9]* warnings* generated\.$/d'
 }
 
 check clang-format each '*.c' '*.h' -- clang-format --dry-run --Werror

@@ -1,22 +1,19 @@
 #include "host/export/describe.h"
 
+#include "sim/sii.h"
+
 #include <float.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-uint32_t describe_initial(const Model *model, uint16_t index, uint8_t sub) {
-    const Object *object = dictionary_find(model, index, sub);
-    return object ? object->initial.u : 0;
-}
-
 Identity describe_identity(const Model *model) {
     const Object *name = dictionary_find(model, OBJECT_DEVICE_NAME, 0);
     return (Identity){
-        .vendor_id = describe_initial(model, OBJECT_IDENTITY, 1),
-        .product_code = describe_initial(model, OBJECT_IDENTITY, 2),
-        .revision = describe_initial(model, OBJECT_IDENTITY, 3),
-        .serial = describe_initial(model, OBJECT_IDENTITY, 4),
+        .vendor_id = model_initial(model, OBJECT_IDENTITY, 1),
+        .product_code = model_initial(model, OBJECT_IDENTITY, 2),
+        .revision = model_initial(model, OBJECT_IDENTITY, 3),
+        .serial = model_initial(model, OBJECT_IDENTITY, 4),
         .device_name = name && name->text ? name->text : model->name,
     };
 }
@@ -75,24 +72,18 @@ NumberText describe_number(const Object *object, ObjectValue value) {
     return number;
 }
 
-static bool is_assigned(const Model *model, uint16_t index, PdoDirection direction) {
-    const uint16_t assignment = (uint16_t)(PDO_ASSIGNMENTS + direction);
-    for (uint8_t sub = (uint8_t)describe_initial(model, assignment, 0); sub > 0; sub--)
-        if (describe_initial(model, assignment, sub) == index) return true;
-    return false;
-}
-
 bool describe_next_pdo(const Model *model, DefaultPdo *pdo) {
     const Object *end = model->objects + model->object_count;
     for (const Object *row = pdo->group ? pdo->group + 1 : model->objects; row < end; row++) {
         const PdoDirection direction = pdo_is_mapping(row->index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
         if (row->sub != 0 || !pdo_is_mapping(row->index, direction)) continue;
-        *pdo = (DefaultPdo){row, direction, is_assigned(model, row->index, direction), (uint8_t)row->initial.u};
+        *pdo = (DefaultPdo){row, direction, pdo_assigned_at_power_up(model, row->index, direction),
+                            (uint8_t)row->initial.u};
         return true;
     }
     return false;
 }
 
 PdoEntry describe_pdo_entry(const Model *model, const DefaultPdo *pdo, unsigned position) {
-    return pdo_entry(describe_initial(model, pdo->group->index, (uint8_t)(position + 1)));
+    return pdo_entry(model_initial(model, pdo->group->index, position + 1));
 }

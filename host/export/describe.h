@@ -24,8 +24,6 @@ typedef struct {
 } DefaultPdo;
 
 Identity describe_identity(const Model *model);
-/* 0 if there is no such row. */
-uint32_t describe_initial(const Model *model, uint16_t index, uint8_t sub);
 
 /* U16, STRING and so on. */
 const char *describe_type(const Object *object);

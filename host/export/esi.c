@@ -9,7 +9,6 @@
 
 /* The layout of an SII, in bytes. */
 enum { CONFIG_DATA_BYTES = 14, FIRST_CATEGORY = 0x80, CATEGORY_HEADER_BYTES = 4, GENERAL_COE_DETAILS = 5 };
-enum { CATEGORY_GENERAL = 30, CATEGORY_FMMU = 40, CATEGORY_SYNC_MANAGERS = 41, CATEGORY_END = 0xFFFF };
 enum { SM_START = 0, SM_LENGTH = 2, SM_CONTROL = 4, SM_ENABLE = 6, SM_TYPE = 7, SM_BYTES = 8 };
 
 enum { FIRST_PROCESS_DATA_SM = 2, ACTIVATE_SYNC0 = 0x300 };
@@ -22,7 +21,8 @@ typedef struct {
 } Category;
 
 static Category find_category(const uint8_t *sii, uint16_t type) {
-    for (size_t at = FIRST_CATEGORY; at + CATEGORY_HEADER_BYTES <= SII_BYTES && get_u16(sii + at) != CATEGORY_END;) {
+    for (size_t at = FIRST_CATEGORY;
+         at + CATEGORY_HEADER_BYTES <= SII_BYTES && get_u16(sii + at) != SII_CATEGORY_END;) {
         const Category category = {sii + at + CATEGORY_HEADER_BYTES, (size_t)2 * get_u16(sii + at + 2)};
         if (get_u16(sii + at) == type) return category;
         at += CATEGORY_HEADER_BYTES + category.size;
@@ -32,7 +32,7 @@ static Category find_category(const uint8_t *sii, uint16_t type) {
 
 static void write_fmmus(Xml *xml, const uint8_t *sii) {
     static const char *const uses[] = {"Outputs", "Inputs", "MBoxState"};
-    const Category fmmus = find_category(sii, CATEGORY_FMMU);
+    const Category fmmus = find_category(sii, SII_CATEGORY_FMMUS);
     for (size_t i = 0; i < fmmus.size; i++)
         if (fmmus.data[i] >= 1 && fmmus.data[i] <= COUNT_OF(uses))
             xml_element(xml, "Fmmu", "%s", uses[fmmus.data[i] - 1]);
@@ -40,7 +40,7 @@ static void write_fmmus(Xml *xml, const uint8_t *sii) {
 
 static void write_sync_managers(Xml *xml, const uint8_t *sii) {
     static const char *const uses[] = {"MBoxOut", "MBoxIn", "Outputs", "Inputs"};
-    const Category managers = find_category(sii, CATEGORY_SYNC_MANAGERS);
+    const Category managers = find_category(sii, SII_CATEGORY_SYNC_MANAGERS);
     for (size_t at = 0; at + SM_BYTES <= managers.size; at += SM_BYTES) {
         const uint8_t *manager = managers.data + at;
         const unsigned use = manager[SM_TYPE] - 1U;
@@ -82,7 +82,7 @@ static void write_pdos(Xml *xml, const Model *model) {
 static void write_mailbox(Xml *xml, const Model *model, const uint8_t *sii) {
     /* From bit 1 on; bit 0 is SDO itself. */
     static const char *const details[] = {"SdoInfo", "PdoAssign", "PdoConfig", "PdoUpload", "CompleteAccess"};
-    const Category general = find_category(sii, CATEGORY_GENERAL);
+    const Category general = find_category(sii, SII_CATEGORY_GENERAL);
     const unsigned bits = general.size > GENERAL_COE_DETAILS ? general.data[GENERAL_COE_DETAILS] : 0;
     xml_open(xml, "Mailbox");
     xml_attribute(xml, "DataLinkLayer", "true");
@@ -111,7 +111,7 @@ static void write_clock_mode(Xml *xml, const char *name, const char *description
 
 static void write_device(Xml *xml, const Model *model, const uint8_t *sii) {
     const Identity identity = describe_identity(model);
-    const uint32_t device_type = describe_initial(model, OBJECT_DEVICE_TYPE, 0);
+    const uint32_t device_type = model_initial(model, OBJECT_DEVICE_TYPE, 0);
     xml_open(xml, "Device");
     xml_attribute(xml, "Physics", "YY");
     xml_open(xml, "Type");

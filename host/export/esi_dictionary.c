@@ -25,12 +25,12 @@ static unsigned bit_size(const Object *row) {
     return row->type == TYPE_BOOL ? 1 : 8 * object_size(row);
 }
 
-/* The room that a row takes in its record. */
+/* The room that a row takes in its array or record. */
 static unsigned slot_bits(const Object *row) {
     return row->sub == 0 ? COUNT_BITS : 8 * object_size(row);
 }
 
-static unsigned record_bits(const Model *model, const Object *group) {
+static unsigned group_bits(const Model *model, const Object *group) {
     unsigned bits = 0;
     for (const Object *row = group; row; row = sdo_next_entry(model, row))
         bits += slot_bits(row);
@@ -71,22 +71,56 @@ static void write_base_type(Xml *xml, const Object *row) {
     xml_close(xml);
 }
 
-static void write_record_type(Xml *xml, const Model *model, const Object *group) {
+static void write_sub_item(Xml *xml, const Object *row, unsigned offset) {
+    xml_open(xml, "SubItem");
+    xml_element(xml, "SubIdx", "%u", row->sub);
+    xml_element(xml, "Name", "%s", entry_name(row));
+    xml_element(xml, "Type", "%s", esi_type_name(row).text);
+    write_comment(xml, row);
+    xml_element(xml, "BitSize", "%u", bit_size(row));
+    xml_element(xml, "BitOffs", "%u", offset);
+    write_flags(xml, row);
+    xml_close(xml);
+}
+
+static void write_elements_type(Xml *xml, const Model *model, const Object *group) {
+    xml_open(xml, "DataType");
+    xml_element(xml, "Name", "DT%04XARR", group->index);
+    xml_element(xml, "BaseType", "%s", esi_type_name(group + 1).text);
+    xml_element(xml, "BitSize", "%u", group_bits(model, group) - COUNT_BITS);
+    xml_open(xml, "ArrayInfo");
+    xml_element(xml, "LBound", "1");
+    xml_element(xml, "Elements", "%u", sdo_last_entry(model, group)->sub);
+    xml_close(xml);
+    xml_close(xml);
+}
+
+static void write_elements_item(Xml *xml, const Model *model, const Object *group) {
+    xml_open(xml, "SubItem");
+    xml_element(xml, "Name", "Elements");
+    xml_element(xml, "Type", "DT%04XARR", group->index);
+    write_comment(xml, group + 1);
+    xml_element(xml, "BitSize", "%u", group_bits(model, group) - COUNT_BITS);
+    xml_element(xml, "BitOffs", "%d", COUNT_BITS);
+    write_flags(xml, group + 1);
+    xml_close(xml);
+}
+
+static void write_group_type(Xml *xml, const Model *model, const Object *group) {
+    const bool is_array = sdo_is_array(model, group);
+    if (is_array) write_elements_type(xml, model, group);
     xml_open(xml, "DataType");
     xml_element(xml, "Name", "DT%04X", group->index);
-    xml_element(xml, "BitSize", "%u", record_bits(model, group));
-    unsigned offset = 0;
-    for (const Object *row = group; row; row = sdo_next_entry(model, row)) {
-        xml_open(xml, "SubItem");
-        xml_element(xml, "SubIdx", "%u", row->sub);
-        xml_element(xml, "Name", "%s", entry_name(row));
-        xml_element(xml, "Type", "%s", esi_type_name(row).text);
-        write_comment(xml, row);
-        xml_element(xml, "BitSize", "%u", bit_size(row));
-        xml_element(xml, "BitOffs", "%u", offset);
-        write_flags(xml, row);
-        xml_close(xml);
-        offset += slot_bits(row);
+    xml_element(xml, "BitSize", "%u", group_bits(model, group));
+    if (is_array) {
+        write_sub_item(xml, group, 0);
+        write_elements_item(xml, model, group);
+    } else {
+        unsigned offset = 0;
+        for (const Object *row = group; row; row = sdo_next_entry(model, row)) {
+            write_sub_item(xml, row, offset);
+            offset += slot_bits(row);
+        }
     }
     xml_close(xml);
 }
@@ -119,9 +153,9 @@ static void write_variable(Xml *xml, const Object *row) {
     write_flags(xml, row);
 }
 
-static void write_record(Xml *xml, const Model *model, const Object *group) {
+static void write_group(Xml *xml, const Model *model, const Object *group) {
     xml_element(xml, "Type", "DT%04X", group->index);
-    xml_element(xml, "BitSize", "%u", record_bits(model, group));
+    xml_element(xml, "BitSize", "%u", group_bits(model, group));
     xml_open(xml, "Info");
     for (const Object *row = group; row; row = sdo_next_entry(model, row)) {
         xml_open(xml, "SubItem");
@@ -132,15 +166,6 @@ static void write_record(Xml *xml, const Model *model, const Object *group) {
     xml_close(xml);
 }
 
-/* A model may have entries with no sub-index 0 before them; they still form a record. */
-static bool is_record(const Object *first) {
-    return (first->flags & OBJECT_GROUP) || first->sub != 0;
-}
-
-static bool starts_object(const Model *model, const Object *row) {
-    return row == model->objects || row[-1].index != row->index;
-}
-
 void esi_write_dictionary(Xml *xml, const Model *model) {
     const Object *end = model->objects + model->object_count;
     xml_open(xml, "Dictionary");
@@ -148,17 +173,17 @@ void esi_write_dictionary(Xml *xml, const Model *model) {
     for (const Object *row = model->objects; row < end; row++)
         if (is_first_of_its_type(model, row)) write_base_type(xml, row);
     for (const Object *row = model->objects; row < end; row++)
-        if (starts_object(model, row) && is_record(row)) write_record_type(xml, model, row);
+        if (row->flags & OBJECT_GROUP) write_group_type(xml, model, row);
     xml_close(xml);
 
     xml_open(xml, "Objects");
     for (const Object *row = model->objects; row < end; row++) {
-        if (!starts_object(model, row)) continue;
+        if (row->sub != 0) continue;
         xml_open(xml, "Object");
         xml_element(xml, "Index", "#x%04X", row->index);
         xml_element(xml, "Name", "%s", row->name);
-        if (is_record(row)) {
-            write_record(xml, model, row);
+        if (row->flags & OBJECT_GROUP) {
+            write_group(xml, model, row);
         } else {
             write_variable(xml, row);
         }
