@@ -11,19 +11,18 @@
 #define STOP_TOLERANCE 3e-5F
 #define HALF_COUNT_REV 0x1p-33F
 
-enum { MAX_SEARCH_STEPS = 12 };
+enum { MAX_SEARCH_STEPS = 10 };
 
 typedef struct {
     const RampLimits *limits;
     float direction;
     Ramp push;
-    int whole_legs;  /* of the push, before `last` */
-    Rates start;     /* where those legs end */
-    float to_go_rev; /* from there to the target */
-    float path_rev;  /* up to there */
-    RampLeg last;    /* part of the next leg, or the cruise */
-    Ramp stop;
-    float beyond_rev; /* how far past the target all this ends */
+    int whole_legs;   /* of the push, before `last` */
+    Rates start;      /* where those legs end */
+    float to_go_rev;  /* from there to the target */
+    float path_rev;   /* up to there */
+    RampLeg last;     /* part of the next leg, or the cruise */
+    float beyond_rev; /* how far past the target a stop after `last` ends */
 } Move;
 
 static void prepend(Plan *plan, const RampLeg *legs, int count, float *distance_rev, float *path_rev) {
@@ -40,11 +39,11 @@ static void prepend(Plan *plan, const RampLeg *legs, int count, float *distance_
     *path_rev = path_after_rev;
 }
 
-/* Plans the stop that follows `last`. True if it ends on the target. */
-static bool lands(Move *move) {
-    ramp_to(&move->stop, move->last.end, 0, move->limits);
-    move->beyond_rev = move->direction * (move->last.distance_rev + move->stop.distance_rev - move->to_go_rev);
-    const float path_rev = move->path_rev + magnitude(move->last.distance_rev) + move->stop.path_rev;
+/* True if a stop after `last` ends on the target. */
+static inline bool lands(Move *move) {
+    const Reach stop = ramp_stop_reach(move->last.end, move->limits);
+    move->beyond_rev = move->direction * (move->last.distance_rev + stop.distance_rev - move->to_go_rev);
+    const float path_rev = move->path_rev + magnitude(move->last.distance_rev) + stop.path_rev;
     return magnitude(move->beyond_rev) <= SEARCH_TOLERANCE * path_rev;
 }
 
@@ -133,20 +132,19 @@ static void find_switch_to_stop(Move *move, float short_rev) {
         move->path_rev += magnitude(move->last.distance_rev);
     }
     const Rates cruise = move->push.end;
-    ramp_to(&move->stop, cruise, 0, move->limits);
-    const float cruise_rev = move->to_go_rev - move->stop.distance_rev;
+    const float cruise_rev = move->to_go_rev - ramp_stop_reach(cruise, move->limits).distance_rev;
     move->last = (RampLeg){cruise_rev / cruise.velocity_rps, cruise_rev, cruise};
 }
 
 void plan_move(Plan *plan, Rates start, float distance_rev, float speed_rps, const RampLimits *limits) {
     Move move;
     move.whole_legs = 0;
-    move.last.duration_s = 0;
-    ramp_to(&move.stop, start, 0, limits);
+    move.last = (RampLeg){.end = start};
 
-    const float miss_rev = distance_rev - move.stop.distance_rev;
-    const bool stopping = plan->count <= plan->stop_count || miss_rev * move.stop.distance_rev < 0;
-    if (magnitude(miss_rev) > (stopping ? STOP_TOLERANCE : SEARCH_TOLERANCE) * move.stop.path_rev + HALF_COUNT_REV) {
+    const Reach at_once = ramp_stop_reach(start, limits);
+    const float miss_rev = distance_rev - at_once.distance_rev;
+    const bool stopping = plan->count <= plan->stop_count || miss_rev * at_once.distance_rev < 0;
+    if (magnitude(miss_rev) > (stopping ? STOP_TOLERANCE : SEARCH_TOLERANCE) * at_once.path_rev + HALF_COUNT_REV) {
         move.limits = limits;
         move.direction = sign_of(miss_rev);
         move.start = start;
@@ -156,11 +154,13 @@ void plan_move(Plan *plan, Rates start, float distance_rev, float speed_rps, con
         find_switch_to_stop(&move, magnitude(miss_rev));
     }
 
+    Ramp stop;
+    ramp_to(&stop, move.last.end, 0, limits);
     float after_rev = 0;
     float path_rev = 0;
     plan->count = 0;
-    plan->stop_count = (uint8_t)move.stop.count;
-    prepend(plan, move.stop.legs, move.stop.count, &after_rev, &path_rev);
+    plan->stop_count = (uint8_t)stop.count;
+    prepend(plan, stop.legs, stop.count, &after_rev, &path_rev);
     prepend(plan, &move.last, move.last.duration_s > 0 ? 1 : 0, &after_rev, &path_rev);
     prepend(plan, move.push.legs, move.whole_legs, &after_rev, &path_rev);
 }

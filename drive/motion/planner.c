@@ -210,7 +210,5 @@ bool planner_done(const Planner *planner) {
 float planner_stopping_distance_rev(const Motion *motion, const PlannerLimits *limits) {
     const Motion from = bounded_motion(motion);
     const RampLimits bounded = ramp_limits(limits, &from);
-    Ramp stop;
-    ramp_to(&stop, rates_of(&from), 0, &bounded);
-    return stop.distance_rev;
+    return ramp_stop_reach(rates_of(&from), &bounded).distance_rev;
 }

@@ -2,33 +2,43 @@
 
 #include "drive/base/maths.h"
 
+#include <stdbool.h>
+
 /* A ramp that would pass its goal by only this share of the change, or of the goal, has met rounding, not a reason to
  * turn back. */
 #define CHANGE_TOLERANCE 2e-5F
 #define GOAL_TOLERANCE 2.4e-7F
+/* A peak this close is already reached. A leg to it would round the acceleration afresh at every replan. */
+#define PEAK_TOLERANCE 1e-6F
+
+/* The search for a move measures many stops. Inlining gives it a copy of this code that neither stores nor reverses. */
+#define INLINED static inline __attribute__((always_inline))
 
 /* A ramp under construction, mirrored so that it rises. */
 typedef struct {
-    Ramp *ramp;
+    bool measures_stop; /* only `reach` is wanted, and the goal is 0 */
+    RampLeg *next_leg;
+    Reach reach;
     float direction;
     float inverse_jerk;
     Rates at;
 } Climb;
 
-static inline void add_leg(Climb *climb, float duration_s, Rates end) {
+INLINED void add_leg(Climb *climb, float duration_s, Rates end) {
     if (duration_s > 0) {
-        Ramp *ramp = climb->ramp;
         const float direction = climb->direction;
-        const float distance_rev = direction * distance_between_rev(climb->at, end, duration_s);
-        ramp->legs[ramp->count++] =
-            (RampLeg){duration_s, distance_rev, {direction * end.velocity_rps, direction * end.acceleration_rps2}};
-        ramp->distance_rev += distance_rev;
-        ramp->path_rev += magnitude(distance_rev);
+        const float distance_rev = distance_between_rev(climb->at, end, duration_s);
+        if (!climb->measures_stop)
+            *climb->next_leg++ = (RampLeg){duration_s,
+                                           direction * distance_rev,
+                                           {direction * end.velocity_rps, direction * end.acceleration_rps2}};
+        climb->reach.distance_rev += distance_rev;
+        climb->reach.path_rev += magnitude(distance_rev);
     }
     climb->at = end;
 }
 
-static inline void jerk_to(Climb *climb, float acceleration_rps2) {
+INLINED void jerk_to(Climb *climb, float acceleration_rps2) {
     const Rates at = climb->at;
     const float duration_s = magnitude(acceleration_rps2 - at.acceleration_rps2) * climb->inverse_jerk;
     const float gain_rps = 0.5F * duration_s * (at.acceleration_rps2 + acceleration_rps2);
@@ -36,16 +46,20 @@ static inline void jerk_to(Climb *climb, float acceleration_rps2) {
 }
 
 /* Jerks to a peak, holds it if it is the limit, and jerks down to `end`. Neither end's acceleration is negative. */
-static inline void rise_to(Climb *climb, Rates end, float limit_rps2) {
+INLINED void rise_to(Climb *climb, Rates end, float limit_rps2) {
     const float inverse_jerk = climb->inverse_jerk;
     const float first_rps2 = climb->at.acceleration_rps2;
     const float last_rps2 = end.acceleration_rps2;
     /* What the velocity would gain if both ends were extended to zero acceleration. */
     const float span_rps = end.velocity_rps - climb->at.velocity_rps +
                            0.5F * inverse_jerk * (first_rps2 * first_rps2 + last_rps2 * last_rps2);
-    const int reaches_limit = span_rps >= inverse_jerk * limit_rps2 * limit_rps2;
-    const float peak_rps2 =
-        larger(last_rps2, reaches_limit ? limit_rps2 : square_root(larger(span_rps, 0) / inverse_jerk));
+    const bool reaches_limit = span_rps >= inverse_jerk * limit_rps2 * limit_rps2;
+    float peak_rps2 = limit_rps2;
+    if (!reaches_limit) {
+        peak_rps2 = square_root(larger(span_rps, 0) / inverse_jerk);
+        if (magnitude(peak_rps2 - first_rps2) <= PEAK_TOLERANCE * first_rps2) peak_rps2 = first_rps2;
+    }
+    peak_rps2 = larger(peak_rps2, last_rps2);
     const float easing_s = (peak_rps2 - last_rps2) * inverse_jerk;
 
     jerk_to(climb, peak_rps2);
@@ -64,40 +78,50 @@ static float reversing_acceleration_rps2(Rates at, float goal_rps, const RampLim
     const float squared = at.acceleration_rps2 * at.acceleration_rps2;
     const float reach = -twice_jerk * at.velocity_rps;
     const float wanted = smaller(both_rps2 * both_rps2, twice_jerk * goal_rps);
-    return square_root(clamp(wanted, squared - reach, squared + reach));
+    const float least = squared - reach;
+    return square_root(least > wanted + CHANGE_TOLERANCE * squared ? least : smaller(wanted, squared + reach));
 }
 
-void ramp_to(Ramp *ramp, Rates start, float velocity_rps, const RampLimits *limits) {
-    ramp->end = (Rates){velocity_rps, 0};
-    ramp->distance_rev = 0;
-    ramp->path_rev = 0;
-    ramp->count = 0;
-
+INLINED void climb_to(Climb *climb, Rates start, float velocity_rps, const RampLimits *limits) {
     const float easing_s = magnitude(start.acceleration_rps2) * limits->inverse_jerk;
     const float easing_rps = 0.5F * easing_s * start.acceleration_rps2;
     const float shortfall_rps = velocity_rps - start.velocity_rps - easing_rps;
     const float direction = sign_of(shortfall_rps);
-    const float goal_rps = direction * velocity_rps;
-    Climb climb = {
-        ramp, direction, limits->inverse_jerk, {direction * start.velocity_rps, direction * start.acceleration_rps2}};
+    const float goal_rps = climb->measures_stop ? 0 : direction * velocity_rps;
+    climb->direction = direction;
+    climb->inverse_jerk = limits->inverse_jerk;
+    climb->at = (Rates){direction * start.velocity_rps, direction * start.acceleration_rps2};
 
     if (shortfall_rps == 0 || direction * easing_rps < 0) {
         const float rounding_rps = CHANGE_TOLERANCE * magnitude(easing_rps) + GOAL_TOLERANCE * magnitude(goal_rps);
         if (magnitude(shortfall_rps) <= rounding_rps) {
-            add_leg(&climb, easing_s, (Rates){goal_rps, 0});
+            add_leg(climb, easing_s, (Rates){goal_rps, 0});
             return;
         }
     }
-    if (climb.at.acceleration_rps2 < 0) {
+    if (climb->at.acceleration_rps2 < 0) {
         /* A stop sheds excess deceleration in the same way, and the search for a move needs a leg to end where the two
          * part. Such a ramp never reverses, so it has legs to spare. */
-        const int keeps_direction = climb.at.velocity_rps + direction * easing_rps > 0 && goal_rps > 0;
-        if (keeps_direction && climb.at.acceleration_rps2 < -limits->deceleration_rps2)
-            jerk_to(&climb, -limits->deceleration_rps2);
-        jerk_to(&climb, 0);
-        if (keeps_direction) climb.at.velocity_rps = larger(climb.at.velocity_rps, 0);
+        const bool keeps_direction = climb->at.velocity_rps + direction * easing_rps > 0 && goal_rps > 0;
+        if (keeps_direction && climb->at.acceleration_rps2 < -limits->deceleration_rps2)
+            jerk_to(climb, -limits->deceleration_rps2);
+        jerk_to(climb, 0);
+        if (keeps_direction) climb->at.velocity_rps = larger(climb->at.velocity_rps, 0);
     }
-    if (climb.at.velocity_rps < 0 && goal_rps > 0)
-        rise_to(&climb, (Rates){0, reversing_acceleration_rps2(climb.at, goal_rps, limits)}, limits->deceleration_rps2);
-    rise_to(&climb, (Rates){goal_rps, 0}, goal_rps > 0 ? limits->acceleration_rps2 : limits->deceleration_rps2);
+    if (climb->at.velocity_rps < 0 && goal_rps > 0)
+        rise_to(climb, (Rates){0, reversing_acceleration_rps2(climb->at, goal_rps, limits)}, limits->deceleration_rps2);
+    rise_to(climb, (Rates){goal_rps, 0}, goal_rps > 0 ? limits->acceleration_rps2 : limits->deceleration_rps2);
+}
+
+void ramp_to(Ramp *ramp, Rates start, float velocity_rps, const RampLimits *limits) {
+    Climb climb = {.next_leg = ramp->legs};
+    climb_to(&climb, start, velocity_rps, limits);
+    ramp->end = (Rates){velocity_rps, 0};
+    ramp->count = (int)(climb.next_leg - ramp->legs);
+}
+
+Reach ramp_stop_reach(Rates start, const RampLimits *limits) {
+    Climb climb = {.measures_stop = true};
+    climb_to(&climb, start, 0, limits);
+    return (Reach){climb.direction * climb.reach.distance_rev, climb.reach.path_rev};
 }

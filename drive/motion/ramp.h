@@ -22,9 +22,12 @@ typedef struct {
 } RampLeg;
 
 typedef struct {
-    Rates end;
     float distance_rev;
     float path_rev; /* both directions count as positive: the scale of the rounding errors */
+} Reach;
+
+typedef struct {
+    Rates end;
     int count;
     RampLeg legs[RAMP_MAX_LEGS];
 } Ramp;
@@ -37,3 +40,5 @@ static inline float distance_between_rev(Rates start, Rates end, float duration_
 
 /* Ends at `velocity_rps` with no acceleration. A ramp to 0 has at most STOP_MAX_LEGS. */
 void ramp_to(Ramp *ramp, Rates start, float velocity_rps, const RampLimits *limits);
+/* How far a ramp to 0 goes, for less work than ramp_to. */
+Reach ramp_stop_reach(Rates start, const RampLimits *limits);
