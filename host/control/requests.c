@@ -1,0 +1,226 @@
+#include "host/control/requests.h"
+
+#include "drive/base/bytes.h"
+#include "drive/dictionary/dictionary.h"
+#include "host/base/parse.h"
+#include "host/base/suggest.h"
+#include "host/control/views.h"
+#include "host/report/log.h"
+#include "host/report/words.h"
+#include "host/run/names.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_STEP_S = 24 * 60 * 60 };
+
+typedef struct {
+    Rig *rig;
+    const char *arguments[MAX_REQUEST_ARGUMENTS];
+    size_t argument_count;
+    Station *station; /* that the first argument names, and its axis from 0 */
+    unsigned axis;
+
+    json_t *result; /* NULL for nothing to tell */
+    json_t *note;
+    uint64_t step_ns;
+    Failure failure;
+} ControlRequest;
+
+static bool find_station(ControlRequest *request, const char *text) {
+    int64_t number = 0;
+    const size_t count = request->rig->setup.count;
+    if (parse_integer(text, &number) && number >= 1 && (size_t)number <= count) {
+        request->station = &request->rig->stations[number - 1];
+        return true;
+    }
+    if (count == 1) return FAIL_USAGE(&request->failure, "there is no drive '%.100s'; the only drive is 1", text);
+    return FAIL_USAGE(&request->failure, "there is no drive '%.100s'; the drives are 1 to %zu", text, count);
+}
+
+static bool find_drive(ControlRequest *request) {
+    return find_station(request, request->arguments[0]);
+}
+
+static bool find_axis(ControlRequest *request) {
+    char drive[128];
+    const char *axis = parse_pair(request->arguments[0], '.', drive, sizeof drive);
+    if (!axis) return find_drive(request);
+    if (!find_station(request, drive)) return false;
+    int64_t number = 0;
+    const unsigned count = request->station->setup.model->axis_count;
+    if (!parse_integer(axis, &number) || number < 1 || number > count)
+        return FAIL_USAGE(&request->failure, "there is no axis '%.100s'; drive %s has %u", request->arguments[0], drive,
+                          count);
+    request->axis = (unsigned)number - 1;
+    return true;
+}
+
+static bool has_power(ControlRequest *request) {
+    const unsigned number = request->station->setup.number;
+    return request->station->powered ||
+           FAIL_USAGE(&request->failure, "drive %u is off; switch it on with: drive402 power %u on", number, number);
+}
+
+static const Object *find_object(ControlRequest *request) {
+    if (!find_drive(request) || !has_power(request)) return NULL;
+    const Model *model = request->station->setup.model;
+    const Object *object = name_object(model, request->arguments[1], &request->failure);
+    /* A constant such as the vendor id is bound to nothing either, but no one expects it to act. */
+    if (object && object_is_stored_only(object) && (object->flags & OBJECT_WRITE))
+        request->note = json_sprintf("%s is stored-only: it keeps its value, and nothing acts on it",
+                                     words_for_object(model, object->index, object->sub).text);
+    return object;
+}
+
+static bool serve_status(ControlRequest *request) {
+    request->result = view_status(request->rig);
+    return true;
+}
+
+static bool serve_get(ControlRequest *request) {
+    const Object *object = find_object(request);
+    if (!object) return false;
+    uint8_t *data = calloc(object_size(object) + sizeof(uint64_t), 1);
+    if (!data) return FAIL(&request->failure, "out of memory");
+    const Abort abort = dictionary_read(&request->station->drive, object, data);
+    if (abort == ABORT_NONE) request->result = view_value(object, data);
+    free(data);
+    return abort == ABORT_NONE || name_refusal(request->station->setup.model, object, abort, &request->failure);
+}
+
+static bool serve_set(ControlRequest *request) {
+    const Object *object = find_object(request);
+    if (!object) return false;
+    const Model *model = request->station->setup.model;
+    if (!(object->flags & OBJECT_WRITE)) return name_refusal(model, object, ABORT_READ_ONLY, &request->failure);
+    ObjectValue value = {0};
+    if (!name_value(model, object, request->arguments[2], &value, &request->failure)) return false;
+    uint8_t data[sizeof value];
+    put_u32(data, value.u);
+    const Abort abort = dictionary_write(&request->station->drive, object, data, object_size(object));
+    if (abort != ABORT_NONE) return name_refusal(model, object, abort, &request->failure);
+    if (!request->note && (object->flags & OBJECT_AT_RESTART))
+        request->note = json_sprintf("%s acts only after a save and a restart",
+                                     words_for_object(model, object->index, object->sub).text);
+    station_settle(request->station);
+    return true;
+}
+
+static bool serve_plant(ControlRequest *request) {
+    if (!find_axis(request)) return false;
+    Plant *plant = &request->station->plants[request->axis];
+    if (!set_plant_keys(plant, request->arguments + 1, request->argument_count - 1, &request->failure)) return false;
+    request->result = view_plant(plant);
+    return true;
+}
+
+static void switch_power(ControlRequest *request, bool on) {
+    if (request->station->powered == on) return;
+    log_line(request->station, 0, on ? "power on" : "power off");
+    rig_power(request->rig, request->station->setup.number - 1, on);
+    if (on) log_power_up(request->station);
+}
+
+static bool serve_power(ControlRequest *request) {
+    static const struct {
+        const char *name;
+        bool off, on;
+    } actions[] = {{"off", true, false}, {"on", false, true}, {"cycle", true, true}};
+    if (!find_drive(request)) return false;
+    Suggestion suggestion = {.typed = request->arguments[1]};
+    for (size_t i = 0; i < COUNT_OF(actions); i++) {
+        suggestion_offer(&suggestion, actions[i].name);
+        if (strcmp(actions[i].name, suggestion.typed) != 0) continue;
+        if (actions[i].off) switch_power(request, false);
+        if (actions[i].on) switch_power(request, true);
+        return true;
+    }
+    return suggestion_fail(&suggestion, "power action", &request->failure);
+}
+
+static bool serve_fault(ControlRequest *request) {
+    if (!find_axis(request) || !has_power(request)) return false;
+    uint32_t code = 0;
+    if (parse_hex(request->arguments[1], &code) && drive_inject_fault(&request->station->drive, request->axis, code)) {
+        station_settle(request->station);
+        return true;
+    }
+    const Model *model = request->station->setup.model;
+    failure_set(&request->failure, EXIT_USAGE, "%s has no fault '%.100s'; its codes are, in hexadecimal:", model->name,
+                request->arguments[1]);
+    for (unsigned i = 0; i < model->fault_count; i++)
+        failure_append(&request->failure, " %04X", model->faults[i].code);
+    return false;
+}
+
+static bool serve_step(ControlRequest *request) {
+    if (!request->rig->setup.lockstep)
+        return FAIL_USAGE(&request->failure,
+                          "step needs drives that run with --clock lockstep; these follow the real clock");
+    uint64_t step_ns = 0;
+    if (!parse_duration(request->arguments[0], &step_ns) || step_ns > (uint64_t)MAX_STEP_S * NS_PER_S)
+        return FAIL_USAGE(&request->failure, "step takes 0 to %d seconds, such as 0.5 or 20ms, not '%.100s'",
+                          MAX_STEP_S, request->arguments[0]);
+    request->step_ns = step_ns;
+    request->result = step_ns ? NULL : view_time(request->rig);
+    return true;
+}
+
+static const struct {
+    const char *name;
+    size_t fewest_arguments, most_arguments;
+    bool (*serve)(ControlRequest *request);
+} commands[] = {
+    {"status", 0, 0, serve_status}, {"get", 2, 2, serve_get},
+    {"set", 3, 3, serve_set},       {"plant", 1, MAX_REQUEST_ARGUMENTS, serve_plant},
+    {"power", 2, 2, serve_power},   {"fault", 2, 2, serve_fault},
+    {"step", 1, 1, serve_step},
+};
+
+static bool dispatch(ControlRequest *request, const json_t *message) {
+    Suggestion suggestion = {.typed = json_string_value(json_object_get(message, "command"))};
+    const json_t *arguments = json_object_get(message, "arguments");
+    request->argument_count = json_array_size(arguments);
+    if (request->argument_count > MAX_REQUEST_ARGUMENTS)
+        return FAIL_USAGE(&request->failure, "a request may have at most %d arguments", MAX_REQUEST_ARGUMENTS);
+    bool well_formed = suggestion.typed && json_is_array(arguments);
+    for (size_t i = 0; well_formed && i < request->argument_count; i++) {
+        request->arguments[i] = json_string_value(json_array_get(arguments, i));
+        well_formed = request->arguments[i] != NULL;
+    }
+    if (!well_formed)
+        return FAIL_USAGE(&request->failure,
+                          "a request is one line of JSON with a command, and a list of strings as its arguments");
+
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        suggestion_offer(&suggestion, commands[i].name);
+        if (strcmp(commands[i].name, suggestion.typed) != 0) continue;
+        if (request->argument_count < commands[i].fewest_arguments ||
+            request->argument_count > commands[i].most_arguments)
+            return FAIL_USAGE(&request->failure, "wrong number of arguments for %s", commands[i].name);
+        return commands[i].serve(request);
+    }
+    return suggestion_fail(&suggestion, "command", &request->failure);
+}
+
+json_t *request_refusal(const Failure *failure) {
+    return json_pack("{s:o, s:i}", "error", protocol_text(failure->message), "status", failure->status);
+}
+
+json_t *request_step_done(const Rig *rig) {
+    return json_pack("{s:o}", "result", view_time(rig));
+}
+
+json_t *request_serve(Rig *rig, const char *line, size_t length, uint64_t *step_ns) {
+    ControlRequest request = {.rig = rig};
+    json_t *message = json_loadb(line, length, 0, NULL);
+    const bool served = dispatch(&request, message);
+    json_decref(message);
+    *step_ns = request.step_ns;
+    if (!served) {
+        json_decref(request.note);
+        return request_refusal(&request.failure);
+    }
+    return *step_ns ? NULL : json_pack("{s:o?, s:o*}", "result", request.result, "note", request.note);
+}

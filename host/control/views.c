@@ -1,0 +1,94 @@
+#include "host/control/views.h"
+
+#include "drive/base/bytes.h"
+#include "drive/bus/ethercat/registers.h"
+#include "host/base/parse.h"
+#include "host/export/describe.h"
+#include "host/report/words.h"
+#include "sim/plant/keys.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+json_t *view_time(const Rig *rig) {
+    return json_real((double)rig->time_ns / NS_PER_S);
+}
+
+/* With no more digits than the float holds. */
+static json_t *view_float(float value) {
+    static const Object as_float = {.type = TYPE_F32};
+    if (!isfinite(value)) return json_sprintf("%g", (double)value);
+    return json_real(strtod(describe_number(&as_float, (ObjectValue){.f = value}).text, NULL));
+}
+
+static json_t *view_fault(const FaultType *fault) {
+    return fault ? json_pack("{s:I, s:s}", "code", (json_int_t)fault->code, "name", fault->name) : json_null();
+}
+
+static json_t *view_axis(Station *station, unsigned index) {
+    const float rpm_per_rps = 60;
+    const AxisStatus axis = drive_axis_status(&station->drive, index);
+    json_t *view =
+        json_pack("{s:i, s:s, s:i, s:s}", "axis", index + 1, "state", words_for_power_state(axis.power_state), "mode",
+                  axis.mode, "mode_name", words_for_mode(axis.mode));
+    json_object_set_new(view, "controlword", json_integer(axis.controlword));
+    json_object_set_new(view, "statusword", json_integer(axis.statusword));
+    json_object_set_new(view, "position", json_integer(axis.position));
+    json_object_set_new(view, "speed_rpm", view_float(axis.velocity_rps * rpm_per_rps));
+    json_object_set_new(view, "torque_nm", view_float(axis.torque_nm));
+    json_object_set_new(view, "homed", json_boolean(axis.homed));
+    json_object_set_new(view, "fault", view_fault(axis.fault));
+    json_object_set_new(view, "warning", view_fault(axis.warning));
+    return view;
+}
+
+static json_t *view_drive(Station *station) {
+    const Model *model = station->setup.model;
+    json_t *axes = json_array();
+    for (unsigned axis = 0; station->powered && axis < model->axis_count; axis++)
+        json_array_append_new(axes, view_axis(station, axis));
+    const unsigned al_status = esc_al_status(station->chip);
+    return json_pack("{s:i, s:s, s:b, s:s?, s:i, s:o}", "drive", station->setup.number, "model", model->name, "powered",
+                     station->powered, "bus_state",
+                     station->powered ? words_for_bus_state(al_status & AL_STATE_MASK) : NULL, "al_status_code",
+                     al_status & AL_ERROR ? esc_al_status_code(station->chip) : 0, "axes", axes);
+}
+
+json_t *view_status(Rig *rig) {
+    json_t *drives = json_array();
+    for (size_t i = 0; i < rig->setup.count; i++)
+        json_array_append_new(drives, view_drive(&rig->stations[i]));
+    return json_pack("{s:i, s:o, s:s, s:o}", "pid", (int)getpid(), "time_s", view_time(rig), "clock",
+                     rig->setup.lockstep ? "lockstep" : "real", "drives", drives);
+}
+
+static json_t *view_plant_value(PlantValue value) {
+    switch (value.kind) {
+    case PLANT_NUMBER: return json_real(value.number);
+    case PLANT_FLAG: return json_boolean(value.flag);
+    case PLANT_WORD: return json_string(value.word);
+    default: return json_null();
+    }
+}
+
+json_t *view_plant(const Plant *plant) {
+    json_t *view = json_object();
+    const PlantKey *key = NULL;
+    for (size_t i = 0; (key = plant_key_at(plant, i)); i++)
+        json_object_set_new(view, key->name, view_plant_value(plant_get(plant, key)));
+    return view;
+}
+
+json_t *view_value(const Object *object, const uint8_t *data) {
+    const uint64_t bits = get_u64(data);
+    switch (object->type) {
+    case TYPE_STRING: return protocol_text((const char *)data);
+    case TYPE_F32: return view_float((ObjectValue){.u = (uint32_t)bits}.f);
+    case TYPE_I8: return json_integer((int8_t)bits);
+    case TYPE_I16: return json_integer((int16_t)bits);
+    case TYPE_I32: return json_integer((int32_t)bits);
+    case TYPE_I64: return json_integer((json_int_t)bits);
+    default: return bits <= INT64_MAX ? json_integer((json_int_t)bits) : json_sprintf("%llu", (unsigned long long)bits);
+    }
+}

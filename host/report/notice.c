@@ -1,0 +1,209 @@
+#include "host/report/notice.h"
+
+#include "drive/base/bytes.h"
+#include "drive/bus/ethercat/al_code.h"
+#include "drive/bus/ethercat/registers.h"
+#include "drive/dictionary/dictionary.h"
+#include "drive/profile/states.h"
+#include "host/base/parse.h"
+#include "host/export/describe.h"
+#include "host/report/words.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+/* `values` are as drive/event.h lists them. */
+typedef void Wording(Notice *notice, const Model *model, const uint32_t *values);
+
+__attribute__((format(printf, 2, 3))) static void add(Notice *notice, const char *format, ...) {
+    const size_t used = strlen(notice->message);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(notice->message + used, sizeof notice->message - used, format, arguments);
+    va_end(arguments);
+}
+
+static ObjectLabel label_at(const Model *model, uint32_t address) {
+    return words_for_object(model, (uint16_t)(address >> 8), (uint8_t)address);
+}
+
+static const Object *object_at(const Model *model, uint32_t address) {
+    return dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
+}
+
+static void bus_state(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "EtherCAT %s -> %s", words_for_bus_state(values[0]), words_for_bus_state(values[1]));
+}
+
+/* The number tells what it is: process memory starts above any length. */
+static void add_sync_manager_mismatch(Notice *notice, uint32_t found, uint32_t expected) {
+    if (expected >= ESC_RAM)
+        add(notice, " (its address is 0x%04X, and should be 0x%04X)", found, expected);
+    else
+        add(notice, " (its length or control byte is %u, and should be %u)", found, expected);
+}
+
+static void bus_refused(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    const uint32_t code = values[1], found = values[2], expected = values[3];
+    if (!found && !expected && code != AL_CODE_UNKNOWN_STATE && code != AL_CODE_NO_BOOT) {
+        add(notice,
+            "EtherCAT ignored a request for %s: first acknowledge AL status code 0x%04X with bit 4 of AL control",
+            words_for_bus_state(values[0]), code);
+        return;
+    }
+    add(notice, "EtherCAT refused %s with AL status code 0x%04X: %s", words_for_bus_state(values[0]), code,
+        words_for_al_code(code));
+    switch (code) {
+    case AL_CODE_BAD_TRANSITION: add(notice, " (the drive is in %s)", words_for_bus_state(found)); break;
+    case AL_CODE_MAILBOX_SET_UP:
+    case AL_CODE_INPUT_SET_UP:
+    case AL_CODE_OUTPUT_SET_UP: add_sync_manager_mismatch(notice, found, expected); break;
+    case AL_CODE_INPUT_MAPPING:
+    case AL_CODE_OUTPUT_MAPPING: add(notice, " (at 0x%X)", found); break;
+    case AL_CODE_CYCLE_RANGE:
+    case AL_CODE_SYNC0_CYCLE: add(notice, " (%u ns; the nearest that it takes is %u ns)", found, expected); break;
+    case AL_CODE_DC_SET_UP:
+        add(notice, " (its activation byte or period is %u, and should be %u)", found, expected);
+        break;
+    case AL_CODE_NO_OUTPUTS:
+    case AL_CODE_NO_SYNC: add(notice, " (it waited %g ms)", (double)expected * NS_PER_US / NS_PER_MS); break;
+    default: break;
+    }
+}
+
+static void bus_tripped(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    const uint32_t code = values[1], limit = values[2];
+    add(notice, "EtherCAT fell to %s with AL status code 0x%04X: %s", words_for_bus_state(values[0]), code,
+        words_for_al_code(code));
+    if (code == AL_CODE_WATCHDOG) add(notice, " for more than %g ms", (double)limit * NS_PER_US / NS_PER_MS);
+    if (code == AL_CODE_SYNC_STOPPED) add(notice, " (their period was %u us)", limit);
+    if (code == AL_CODE_SYNC_ERROR) add(notice, " (%u cycles in a row may be missed)", limit);
+}
+
+static void add_range(Notice *notice, const Object *object, uint32_t abort) {
+    if (object && object_has_range(object) && (abort == ABORT_TOO_HIGH || abort == ABORT_TOO_LOW))
+        add(notice, "; it takes %s to %s", describe_number(object, object->min).text,
+            describe_number(object, object->max).text);
+}
+
+static void sdo_refused(Notice *notice, const Model *model, const uint32_t *values) {
+    const uint32_t abort = values[1];
+    const Object *object = object_at(model, values[0]);
+    add(notice, "SDO %s of %s refused with abort 0x%08X: %s", values[2] ? "write" : "read",
+        label_at(model, values[0]).text, abort, words_for_abort(abort));
+    add_range(notice, object, abort);
+    if (object && (abort == ABORT_SIZE || abort == ABORT_TOO_LONG || abort == ABORT_TOO_SHORT)) {
+        notice->code = "sdo-size";
+        add(notice, "; its size is %u, and the data's %u", object_size(object), values[3]);
+    }
+}
+
+static void value_ignored(Notice *notice, const Model *model, const uint32_t *values) {
+    const Object *object = object_at(model, values[0]);
+    add(notice, "ignored the value %s for %s: %s",
+        object ? describe_number(object, (ObjectValue){.u = values[2]}).text : "stored",
+        label_at(model, values[0]).text, words_for_abort(values[1]));
+    add_range(notice, object, values[1]);
+}
+
+static void power_state(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "%s -> %s (controlword 0x%04X)", words_for_power_state(values[0]), words_for_power_state(values[1]),
+        values[2]);
+}
+
+static void mode(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    const int old = (int8_t)values[0], new = (int8_t)values[1];
+    add(notice, "mode %d (%s) -> %d (%s)", old, words_for_mode(old), new, words_for_mode(new));
+}
+
+static void add_quantity(Notice *notice, uint32_t float_bits, const Measure *measure) {
+    enum { WHOLE_FROM = 1000 };
+    const double value = (double)((ObjectValue){.u = float_bits}.f * measure->scale);
+    add(notice, fabs(value) < WHOLE_FROM ? "%.4g%s" : "%.0f%s", value, measure->unit);
+}
+
+/* The code says which of the two it is. */
+static void fault_or_warning(Notice *notice, const Model *model, const uint32_t *values) {
+    add(notice, "%s 0x%04X: %s", notice->code, values[0], words_for_fault(model, values[0]));
+    const Measure measure = words_for_cause(values[1]);
+    if (!measure.quantity || (!values[2] && !values[3])) return;
+    add(notice, " (%s ", measure.quantity);
+    add_quantity(notice, values[2], &measure);
+    add(notice, "; the limit is ");
+    add_quantity(notice, values[3], &measure);
+    add(notice, ")");
+}
+
+static void reset_refused(Notice *notice, const Model *model, const uint32_t *values) {
+    add(notice, "fault reset did nothing: %s 0x%04X (%s)%s", values[1] ? "only a restart clears" : "the cause of",
+        values[0], words_for_fault(model, values[0]), values[1] ? "" : " is still there");
+}
+
+static void limit_reached(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "reached the %s %s", (int32_t)values[0] < 0 ? "negative" : "positive",
+        values[1] ? "software limit (607Dh)" : "limit switch");
+}
+
+static void homing_started(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "homing method %d started", (int8_t)values[0]);
+}
+
+static void homing_ended(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    if (values[1] != HOMING_SUCCEEDED && values[1] != HOMING_INTERRUPTED) notice->level = LEVEL_FAULT;
+    add(notice, "homing method %d %s", (int8_t)values[0], words_for_homing_result(values[1]));
+}
+
+static void chopper_used(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "braking raised the DC link to %u V, so the brake chopper switched on", values[0]);
+}
+
+static void saved(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "saved the parameters from %04Xh to %04Xh", values[0], values[1]);
+}
+
+static void restored(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "restored the factory values from %04Xh to %04Xh", values[0], values[1]);
+}
+
+static const struct {
+    const char *code;
+    Level level;
+    Wording *word;
+} kinds[] = {
+    [EVENT_BUS_STATE] = {"bus-state", LEVEL_INFO, bus_state},
+    [EVENT_BUS_REFUSED] = {"bus-state-refused", LEVEL_HINT, bus_refused},
+    [EVENT_BUS_TRIPPED] = {"bus-tripped", LEVEL_FAULT, bus_tripped},
+    [EVENT_SDO_REFUSED] = {"sdo-refused", LEVEL_HINT, sdo_refused},
+    [EVENT_VALUE_IGNORED] = {"value-ignored", LEVEL_HINT, value_ignored},
+    [EVENT_POWER_STATE] = {"power-state", LEVEL_INFO, power_state},
+    [EVENT_MODE] = {"mode", LEVEL_INFO, mode},
+    [EVENT_FAULT] = {"fault", LEVEL_FAULT, fault_or_warning},
+    [EVENT_WARNING] = {"warning", LEVEL_FAULT, fault_or_warning},
+    [EVENT_RESET_REFUSED] = {"reset-cause-present", LEVEL_HINT, reset_refused},
+    [EVENT_LIMIT_REACHED] = {"limit-reached", LEVEL_INFO, limit_reached},
+    [EVENT_HOMING_STARTED] = {"homing-started", LEVEL_INFO, homing_started},
+    [EVENT_HOMING_ENDED] = {"homing-ended", LEVEL_INFO, homing_ended},
+    [EVENT_CHOPPER_USED] = {"chopper-used", LEVEL_INFO, chopper_used},
+    [EVENT_SAVED] = {"saved", LEVEL_INFO, saved},
+    [EVENT_RESTORED] = {"restored", LEVEL_INFO, restored},
+};
+_Static_assert(COUNT_OF(kinds) == EVENT_KINDS, "every kind of event needs its wording");
+
+Notice notice_for_event(const Model *model, const Event *event) {
+    Notice notice = {.code = kinds[event->kind].code, .level = kinds[event->kind].level};
+    kinds[event->kind].word(&notice, model, event->values);
+    return notice;
+}

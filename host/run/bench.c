@@ -1,0 +1,88 @@
+#include "host/run/bench.h"
+
+#include "host/run/names.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool load_drive(Bench *bench, Station *station, Failure *failure) {
+    KeptDrive kept = {station->setup.model, &station->flash, station->sii, sizeof station->sii};
+    if (!state_folder_load(bench->state, station->setup.number, &kept, failure)) return false;
+    bench->drives[station->setup.number - 1].eeprom_was_written = kept.eeprom_written;
+    for (unsigned axis = 0; kept.has_axes && axis < kept.model->axis_count; axis++)
+        plant_restore(&station->plants[axis], &kept.axes[axis]);
+    return true;
+}
+
+static bool store_drive(Bench *bench, Station *station, Failure *failure) {
+    uint8_t eeprom[sizeof station->sii];
+    size_t chip_bytes = 0;
+    memcpy(eeprom, esc_eeprom(station->chip, &chip_bytes), sizeof eeprom);
+    BenchDrive *drive = &bench->drives[station->setup.number - 1];
+    drive->eeprom_was_written |= memcmp(eeprom, station->sii, sizeof eeprom) != 0;
+    KeptDrive kept = {station->setup.model, &station->flash, eeprom, sizeof eeprom, drive->eeprom_was_written, true};
+    for (unsigned axis = 0; axis < kept.model->axis_count; axis++)
+        kept.axes[axis] = plant_memory(&station->plants[axis]);
+    return state_folder_store(bench->state, station->setup.number, &kept, failure);
+}
+
+static void on_event(void *context, Station *station, const Event *event) {
+    Bench *bench = context;
+    Failure failure;
+    /* A failure here is not the end: the store is tried again at exit. */
+    if (bench->state && (event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED) &&
+        !store_drive(bench, station, &failure))
+        say("%s", failure.message);
+    log_event(&bench->drives[station->setup.number - 1].log, station, event);
+}
+
+static bool set_plants(Station *station, const TextList *settings, Failure *failure) {
+    for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
+        if (!set_plant_keys(&station->plants[axis], settings->items, settings->count, failure)) return false;
+    return true;
+}
+
+bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
+    *bench = (Bench){0};
+    if (!lineup_build(&bench->lineup, options, failure)) return false;
+    const RigSetup setup = {.models = bench->lineup.models,
+                            .count = bench->lineup.count,
+                            .seed = options->seed,
+                            .strict = options->strict,
+                            .lockstep = options->lockstep,
+                            .cycle_ns = options->cycle_ns,
+                            .report = on_event,
+                            .context = bench};
+    bench->drives = calloc(setup.count, sizeof *bench->drives);
+    bench->rig = rig_create(&setup);
+    if (!bench->drives || !bench->rig)
+        return FAIL(failure, "cannot build the drives: memory ran out, or their description does not fit the SII");
+    if (options->state_folder) {
+        bench->state = state_folder_open(options->state_folder, failure);
+        if (!bench->state) return false;
+    }
+    for (Station *station = bench->rig->stations; station < bench->rig->stations + setup.count; station++) {
+        if (bench->state && !load_drive(bench, station, failure)) return false;
+        if (!set_plants(station, &options->plant_settings, failure)) return false;
+    }
+    if (!rig_start(bench->rig)) return FAIL(failure, "out of memory");
+    for (size_t i = 0; i < setup.count; i++)
+        log_power_up(&bench->rig->stations[i]);
+    return true;
+}
+
+bool bench_keep_state(Bench *bench, Failure *failure) {
+    bool kept = true;
+    for (size_t i = 0; bench->state && i < bench->lineup.count; i++) {
+        station_finish_saving(&bench->rig->stations[i]);
+        kept &= store_drive(bench, &bench->rig->stations[i], failure);
+    }
+    return kept;
+}
+
+void bench_free(Bench *bench) {
+    state_folder_close(bench->state);
+    rig_destroy(bench->rig);
+    free(bench->drives);
+    lineup_free(&bench->lineup);
+}

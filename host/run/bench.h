@@ -1,0 +1,25 @@
+/* A rig as the command line describes it, with its log and its state folder. */
+#pragma once
+
+#include "host/report/log.h"
+#include "host/run/lineup.h"
+#include "host/state/state_folder.h"
+#include "sim/rig/rig.h"
+
+typedef struct {
+    DriveLog log;
+    bool eeprom_was_written; /* in an earlier run */
+} BenchDrive;
+
+typedef struct {
+    Lineup lineup;
+    Rig *rig;
+    BenchDrive *drives;
+    StateFolder *state; /* NULL for none */
+} Bench;
+
+/* Leaves the drives booted at time 0. The bench must not move afterwards. Free it whatever this returns. */
+bool bench_start(Bench *bench, const RunOptions *options, Failure *failure);
+/* Finishes the drives' saves, and writes the state folder if there is one. */
+bool bench_keep_state(Bench *bench, Failure *failure);
+void bench_free(Bench *bench);

@@ -1,0 +1,153 @@
+#include "host/run/options.h"
+
+#include "drive/base/bytes.h"
+#include "drive/hardware.h"
+#include "host/base/parse.h"
+#include "host/base/suggest.h"
+
+#include <net/if.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool take_count(RunOptions *options, const char *text, Failure *failure) {
+    int64_t count = 0;
+    if (!parse_integer(text, &count) || count < 1 || count > MAX_DRIVES)
+        return FAIL_USAGE(failure, "--count takes a number from 1 to %d, not '%.100s'", MAX_DRIVES, text);
+    options->repeats = (size_t)count;
+    return true;
+}
+
+static bool take_clock(RunOptions *options, const char *text, Failure *failure) {
+    options->lockstep = strcmp(text, "lockstep") == 0;
+    if (options->lockstep || strcmp(text, "real") == 0) return true;
+    Suggestion suggestion = {.typed = text};
+    suggestion_offer(&suggestion, "real");
+    suggestion_offer(&suggestion, "lockstep");
+    return suggestion_fail(&suggestion, "clock", failure);
+}
+
+static bool take_cycle(RunOptions *options, const char *text, Failure *failure) {
+    const bool has_unit = strchr(text, 's') != NULL;
+    uint64_t *cycle_ns = &options->cycle_ns;
+    /* A bare 1 is far more likely to mean a millisecond than a second. */
+    if (parse_duration(text, cycle_ns) && *cycle_ns >= TICK_NS && *cycle_ns <= NS_PER_S - (has_unit ? 0 : 1))
+        return true;
+    return FAIL_USAGE(failure, "--cycle takes a time from 62.5us to 1s, such as 1ms or 250us, not '%.100s'", text);
+}
+
+static bool take_plant(RunOptions *options, const char *text, Failure *failure) {
+    (void)failure;
+    options->plant_settings.items[options->plant_settings.count++] = text;
+    return true;
+}
+
+static bool take_set(RunOptions *options, const char *text, Failure *failure) {
+    (void)failure;
+    options->object_settings.items[options->object_settings.count++] = text;
+    return true;
+}
+
+static bool take_interface(RunOptions *options, const char *text, Failure *failure) {
+    options->interface = text;
+    if (text[strspn(text, ".")] && strlen(text) < IF_NAMESIZE && !strpbrk(text, "/:% \t\n")) return true;
+    return FAIL_USAGE(failure, "--iface takes a name of 1 to %d characters, with no space, /, : or %%, not '%.100s'",
+                      IF_NAMESIZE - 1, text);
+}
+
+static bool take_state(RunOptions *options, const char *text, Failure *failure) {
+    options->state_folder = text;
+    return *text || FAIL_USAGE(failure, "--state takes the name of a folder, and this one is empty");
+}
+
+static bool take_strict(RunOptions *options, const char *text, Failure *failure) {
+    options->strict = true;
+    return !text || FAIL_USAGE(failure, "--strict takes no value");
+}
+
+static bool take_seed(RunOptions *options, const char *text, Failure *failure) {
+    int64_t seed = 0;
+    if (!parse_integer(text, &seed) || seed < 0)
+        return FAIL_USAGE(failure, "--seed takes a whole number from 0 to 2^63 - 1, not '%.100s'", text);
+    options->seed = (uint64_t)seed;
+    return true;
+}
+
+typedef struct {
+    const char *name;
+    const char *value; /* "" for a flag */
+    const char *help;
+    bool (*take)(RunOptions *options, const char *text, Failure *failure);
+} Option;
+
+static const Option known_options[] = {
+    {"--count", "N", "repeat the list of drives N times", take_count},
+    {"--clock", "real|lockstep", "follow this machine's clock (the default), or move only with the bus", take_clock},
+    {"--cycle", "TIME", "one lockstep cycle while no SYNC0 runs; the default is 1ms", take_cycle},
+    {"--plant", "KEY=VALUE", "set a plant key on every axis before power-up; repeatable", take_plant},
+    {"--set", "OBJECT=VALUE", "change an object's power-up value, read-only ones too; repeatable", take_set},
+    {"--iface", "NAME", "use this machine's network: attach to the interface, or make it", take_interface},
+    {"--state", "DIR", "keep each drive's flash, EEPROM and position here between runs", take_state},
+    {"--strict", "", "refuse and trip as the strictest real drives do", take_strict},
+    {"--seed", "N", "seeds the noise; the default is fixed", take_seed},
+};
+
+void run_options_print_help(FILE *out) {
+    enum { NAME_COLUMNS = 24 };
+    for (const Option *option = known_options; option < known_options + COUNT_OF(known_options); option++)
+        (void)fprintf(out, "  %s %-*s%s\n", option->name, NAME_COLUMNS - (int)strlen(option->name), option->value,
+                      option->help);
+}
+
+/* Takes `--name value` or `--name=value`, and leaves `*at` on the last argument that it used. */
+static bool take_option(RunOptions *options, char *const **at, Failure *failure) {
+    char name[128];
+    const char *text = parse_pair(**at, '=', name, sizeof name);
+    Suggestion suggestion = {.typed = text ? name : **at};
+    for (const Option *option = known_options; option < known_options + COUNT_OF(known_options); option++) {
+        suggestion_offer(&suggestion, option->name);
+        if (strcmp(option->name, suggestion.typed) != 0) continue;
+        if (!text && *option->value) {
+            text = *++*at;
+            if (!text || strncmp(text, "--", 2) == 0)
+                return FAIL_USAGE(failure, "%s needs a value: %s %s", option->name, option->name, option->value);
+        }
+        return option->take(options, text, failure);
+    }
+    return suggestion_fail(&suggestion, "option", failure);
+}
+
+bool run_options_parse(RunOptions *options, char *const *arguments, Failure *failure) {
+    size_t room = 1;
+    while (arguments[room - 1])
+        room++;
+    *options = (RunOptions){.drives.items = calloc(room, sizeof(char *)),
+                            .plant_settings.items = calloc(room, sizeof(char *)),
+                            .object_settings.items = calloc(room, sizeof(char *)),
+                            .repeats = 1,
+                            .cycle_ns = NS_PER_MS,
+                            .seed = 1};
+    if (!options->drives.items || !options->plant_settings.items || !options->object_settings.items)
+        return FAIL(failure, "out of memory");
+
+    for (char *const *at = arguments; *at && !options->command; at++) {
+        if (strcmp(*at, "--") == 0)
+            options->command = at + 1;
+        else if (**at != '-')
+            options->drives.items[options->drives.count++] = *at;
+        else if (!take_option(options, &at, failure))
+            return false;
+    }
+    if (!options->drives.count)
+        return FAIL_USAGE(failure, "name at least one drive, as in: drive402 run servo -- python3 master.py");
+    if (options->command && !*options->command) return FAIL_USAGE(failure, "a command must follow --");
+    if (options->drives.count * options->repeats > MAX_DRIVES)
+        return FAIL_USAGE(failure, "that makes %zu drives, and the most is %d",
+                          options->drives.count * options->repeats, MAX_DRIVES);
+    return true;
+}
+
+void run_options_free(RunOptions *options) {
+    free(options->drives.items);
+    free(options->plant_settings.items);
+    free(options->object_settings.items);
+}

@@ -1,0 +1,30 @@
+/* The command line of `drive402 run`. */
+#pragma once
+
+#include "host/base/failure.h"
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+enum { MAX_DRIVES = 4096 };
+
+typedef struct {
+    const char **items;
+    size_t count;
+} TextList;
+
+/* Its texts point into the arguments. */
+typedef struct {
+    TextList drives, plant_settings, object_settings;
+    size_t repeats;
+    bool lockstep, strict;
+    uint64_t cycle_ns, seed;
+    const char *interface, *state_folder; /* NULL for none */
+    char *const *command;                 /* NULL for none */
+} RunOptions;
+
+/* `arguments` ends with NULL. Free the options whatever this returns. */
+bool run_options_parse(RunOptions *options, char *const *arguments, Failure *failure);
+void run_options_free(RunOptions *options);
+void run_options_print_help(FILE *out);

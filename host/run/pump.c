@@ -1,0 +1,77 @@
+#include "host/run/pump.h"
+
+#include "host/base/parse.h"
+
+#include <string.h>
+#include <time.h>
+
+enum {
+    FRAMES_A_TURN = 64,
+    MIN_FRAME_BYTES = 60, /* Ethernet pads to this, and veth does not */
+    /* Beyond this we have stalled, and the latched inputs are too old to answer with. */
+    MAX_LAG_NS = 2 * NS_PER_MS,
+};
+
+static uint64_t clock_ns(clockid_t clock) {
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
+}
+
+static uint64_t present_ns(const Pump *pump) {
+    return clock_ns(CLOCK_MONOTONIC) - pump->start_ns;
+}
+
+void pump_init(Pump *pump, Rig *rig, const Port *port) {
+    *pump = (Pump){.rig = rig, .port = port, .start_ns = clock_ns(CLOCK_MONOTONIC)};
+}
+
+uint64_t pump_slice_ns(const Rig *rig) {
+    enum { DRIVE_MS_A_SLICE = 500 };
+    return (DRIVE_MS_A_SLICE / rig->setup.count + 1) * NS_PER_MS;
+}
+
+/* The kernel stamps frames by the calendar, which can be set; so only their age is used. */
+static uint64_t arrival_ns(const Pump *pump, uint64_t stamp_ns) {
+    /* In this order, a stall between the two readings makes the frame seem earlier, which trips nothing. */
+    const uint64_t now_ns = present_ns(pump), calendar_ns = clock_ns(CLOCK_REALTIME);
+    const uint64_t age_ns = calendar_ns > stamp_ns ? calendar_ns - stamp_ns : 0;
+    return now_ns > age_ns ? now_ns - age_ns : 0;
+}
+
+/* True if the rig got there. */
+static bool advance_towards(Rig *rig, uint64_t time_ns) {
+    const uint64_t furthest_ns = rig->time_ns + pump_slice_ns(rig);
+    rig_advance(rig, time_ns < furthest_ns ? time_ns : furthest_ns);
+    return time_ns <= furthest_ns;
+}
+
+static bool take_frame(Pump *pump) {
+    if (pump->frame_bytes) return true;
+    uint64_t stamp_ns = 0;
+    pump->frame_bytes = port_receive(pump->port, pump->frame, sizeof pump->frame, &stamp_ns);
+    if (pump->frame_bytes && !pump->rig->setup.lockstep) pump->frame_ns = arrival_ns(pump, stamp_ns);
+    return pump->frame_bytes != 0;
+}
+
+static void answer_frame(Pump *pump) {
+    const size_t size = pump->frame_bytes, padding = size < MIN_FRAME_BYTES ? MIN_FRAME_BYTES - size : 0;
+    const EscPassage passage = rig_pass_frame(pump->rig, pump->frame, size, pump->frame_ns);
+    memset(pump->frame + size, 0, padding);
+    if (passage.answered) port_send(pump->port, pump->frame, size + padding);
+    rig_finish_frame(pump->rig, passage);
+    pump->frame_bytes = 0;
+}
+
+bool pump_run(Pump *pump, bool catch_up) {
+    Rig *rig = pump->rig;
+    /* Read first: once the queue is then found empty, no frame from before this time can still come. */
+    const uint64_t now_ns = present_ns(pump);
+    for (unsigned count = 0; take_frame(pump); count++) {
+        const bool stale = pump->frame_ns > rig->time_ns + MAX_LAG_NS;
+        if (count == FRAMES_A_TURN || (stale && !advance_towards(rig, pump->frame_ns))) return true;
+        answer_frame(pump);
+        if (stale) return true;
+    }
+    return catch_up && !rig->setup.lockstep && !advance_towards(rig, now_ns);
+}

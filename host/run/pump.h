@@ -1,0 +1,24 @@
+/* Carries frames between the port and the rig, and on the real clock moves the rig's time. */
+#pragma once
+
+#include "host/network/port.h"
+#include "sim/rig/rig.h"
+
+enum { MAX_FRAME_BYTES = 2 * 1024 + 32 }; /* all that EtherCAT's 11-bit length can describe, with the headers */
+
+typedef struct {
+    Rig *rig;
+    const Port *port;
+    uint64_t start_ns; /* CLOCK_MONOTONIC at the rig's time 0 */
+    /* A frame waits here while the drives catch up with it. */
+    uint8_t frame[MAX_FRAME_BYTES];
+    size_t frame_bytes;
+    uint64_t frame_ns;
+} Pump;
+
+void pump_init(Pump *pump, Rig *rig, const Port *port);
+/* Does a bounded piece of the work, so that the caller stays awake to signals. True if more is waiting.
+ * With `catch_up`, the drives are also brought to the present. */
+bool pump_run(Pump *pump, bool catch_up);
+/* The longest stretch of simulated time to run between two looks at signals and sockets. */
+uint64_t pump_slice_ns(const Rig *rig);

@@ -1,0 +1,153 @@
+#include "host/run/run.h"
+
+#include "drive/base/bytes.h"
+#include "host/base/parse.h"
+#include "host/control/server.h"
+#include "host/run/bench.h"
+#include "host/run/keeper.h"
+#include "host/run/pump.h"
+
+#include <errno.h>
+#include <net/if.h>
+#include <stdlib.h>
+#include <sys/signalfd.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+typedef struct {
+    RunOptions options;
+    Bench bench;
+    Port port;
+    Server server;
+    Keeper keeper;
+    sigset_t first_mask;
+    uid_t user; /* outside the private network */
+    int signals, timer;
+} Run;
+
+enum { WATCH_KEEPER, WATCH_SIGNALS, WATCH_TIMER, WATCH_PORT, WATCH_SERVER };
+
+static bool catch_signals(Run *run, Failure *failure) {
+    static const int passed_on[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (size_t i = 0; i < COUNT_OF(passed_on); i++)
+        sigaddset(&signals, passed_on[i]);
+    struct sigaction hang_up;
+    if (sigaction(SIGHUP, NULL, &hang_up) == 0 && hang_up.sa_handler == SIG_IGN)
+        sigdelset(&signals, SIGHUP); /* nohup */
+    run->signals = signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
+    sigaddset(&signals, SIGPIPE); /* the drives run on when the reader of their log goes */
+    sigprocmask(SIG_BLOCK, &signals, &run->first_mask);
+    (void)signal(SIGCHLD, SIG_DFL); /* if our parent left it ignored, exit statuses would be lost */
+    return run->signals >= 0 || FAIL_ERRNO(failure, "cannot watch for signals");
+}
+
+static bool open_port(Run *run, Failure *failure) {
+    if (run->options.interface) return port_open_named(&run->port, run->options.interface, failure);
+    if (run->options.command) return port_open_private(&run->port, false, failure);
+    /* An interface of that name belongs to something else: perhaps to other drives, perhaps to a real machine. */
+    if (!if_nametoindex(DEFAULT_INTERFACE) && port_open_named(&run->port, DEFAULT_INTERFACE, failure)) return true;
+    return port_open_private(&run->port, true, failure);
+}
+
+static void leave_to_drives(void *context) {
+    const Run *run = context;
+    close(run->port.socket);
+    close(run->server.listener);
+    state_folder_close(run->bench.state);
+}
+
+static void clean_up_after_kill(void *context) {
+    const Run *run = context;
+    unlink(run->server.address.sun_path);
+    port_remove_interface(&run->port);
+}
+
+static bool start_keeper(Run *run, Failure *failure) {
+    if (setenv("DRIVE402_IFACE", run->port.name, 1) != 0 ||
+        setenv(SOCKET_VARIABLE, run->server.address.sun_path, 1) != 0)
+        return FAIL_ERRNO(failure, "cannot set the command's variables");
+    const KeeperSetup setup = {run->options.command, run->first_mask, leave_to_drives, clean_up_after_kill, run};
+    return keeper_start(&run->keeper, &setup, failure);
+}
+
+static bool start_timer(Run *run, Failure *failure) {
+    if (run->options.lockstep) return true;
+    const struct itimerspec period = {{0, NS_PER_MS}, {0, NS_PER_MS}};
+    run->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+    return (run->timer >= 0 && timerfd_settime(run->timer, 0, &period, NULL) == 0) ||
+           FAIL_ERRNO(failure, "cannot start a timer");
+}
+
+static void announce(const Run *run) {
+    const size_t count = run->bench.lineup.count;
+    say("%zu drive%s ready on %s, %s", count, count == 1 ? "" : "s", run->port.name,
+        run->options.lockstep ? "in lockstep" : "on the real clock");
+    if (run->options.command) return;
+    if (run->port.is_private)
+        say("%s is in a private network. Start your master in it with\n    nsenter --target %d --net %sCOMMAND\n"
+            "  or let drive402 start it: drive402 run DRIVE... -- COMMAND",
+            run->port.name, (int)getpid(), run->user == 0 ? "" : "--user --preserve-credentials ");
+    say("%s=%s; Ctrl-C stops the drives", SOCKET_VARIABLE, run->server.address.sun_path);
+}
+
+/* False if it is time to stop. With a command, the drives run for as long as it does, so that it can shut down. */
+static bool take_signal(const Run *run) {
+    struct signalfd_siginfo caught;
+    if (read(run->signals, &caught, sizeof caught) != sizeof caught) return true;
+    const int number = (int)caught.ssi_signo;
+    const bool from_terminal = caught.ssi_code == SI_KERNEL && (number == SIGINT || number == SIGQUIT);
+    if (run->options.command) keeper_pass_signal(&run->keeper, number, from_terminal);
+    return run->options.command != NULL;
+}
+
+static bool serve(Run *run, Failure *failure) {
+    Pump pump;
+    pump_init(&pump, run->bench.rig, &run->port);
+    struct pollfd watch[WATCH_SERVER + SERVER_WATCHES] = {
+        [WATCH_KEEPER] = {run->keeper.channel, POLLIN},
+        [WATCH_SIGNALS] = {run->signals, POLLIN},
+        [WATCH_TIMER] = {run->timer, POLLIN},
+        [WATCH_PORT] = {run->port.socket, POLLIN},
+    };
+    for (bool busy = false;;) {
+        const size_t count = WATCH_SERVER + server_watch(&run->server, watch + WATCH_SERVER);
+        if (poll(watch, count, busy ? 0 : -1) < 0) {
+            if (errno == EINTR) continue;
+            return FAIL_ERRNO(failure, "cannot wait for frames");
+        }
+        uint64_t expiries = 0;
+        const bool timer_fired = watch[WATCH_TIMER].revents && read(run->timer, &expiries, sizeof expiries) > 0;
+        busy = pump_run(&pump, busy || timer_fired);
+        if (watch[WATCH_KEEPER].revents || (watch[WATCH_SIGNALS].revents && !take_signal(run))) return true;
+        if (watch[WATCH_PORT].revents & POLLERR) say("the interface %s went down, or was removed", run->port.name);
+        busy |= server_serve(&run->server, watch + WATCH_SERVER, pump_slice_ns(run->bench.rig));
+    }
+}
+
+static bool run_with_network(Run *run, int *status, Failure *failure) {
+    if (!server_open(&run->server, run->bench.rig, failure)) return false;
+    bool succeeded = start_timer(run, failure);
+    if (succeeded) announce(run);
+    const bool started = succeeded && start_keeper(run, failure);
+    succeeded = started && serve(run, failure) && bench_keep_state(&run->bench, failure);
+    /* The keeper goes last, so that it is there to finish this if we are killed. */
+    server_close(&run->server);
+    port_close(&run->port);
+    if (started) *status = keeper_finish(&run->keeper);
+    return succeeded;
+}
+
+bool run_drives(char *const *arguments, int *status, Failure *failure) {
+    Run run = {.port.socket = -1, .user = geteuid(), .signals = -1, .timer = -1};
+    const bool succeeded = run_options_parse(&run.options, arguments, failure) &&
+                           bench_start(&run.bench, &run.options, failure) && catch_signals(&run, failure) &&
+                           open_port(&run, failure) && run_with_network(&run, status, failure);
+    port_close(&run.port);
+    if (run.timer >= 0) close(run.timer);
+    if (run.signals >= 0) close(run.signals);
+    bench_free(&run.bench);
+    run_options_free(&run.options);
+    return succeeded;
+}

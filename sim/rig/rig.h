@@ -1,0 +1,45 @@
+/* A line of drives under one simulated clock. It calls no operating system: the caller brings frames and time. */
+#pragma once
+
+#include "sim/esc/line.h"
+#include "sim/rig/station.h"
+
+typedef struct {
+    const Model *const *models; /* in bus order; each must outlive the rig */
+    size_t count;
+    uint64_t seed;
+    bool strict;
+    bool lockstep;     /* frames move time, and their own times are ignored */
+    uint64_t cycle_ns; /* of lockstep, while no SYNC0 runs */
+    StationReport *report;
+    void *context;
+} RigSetup;
+
+typedef struct {
+    RigSetup setup;
+    Station *stations;
+    EscLine *line;
+    uint64_t time_ns;  /* every drive has reached this; those that frames concerned may be further on */
+    uint64_t frame_ns; /* of the last frame */
+} Rig;
+
+/* Builds the hardware without power, so that the caller can fill each station's flash and `sii`, and set its plants.
+ * NULL if memory runs out or a model cannot be simulated. */
+Rig *rig_create(const RigSetup *setup);
+/* Powers everything up at time 0. False if memory runs out. */
+bool rig_start(Rig *rig);
+/* Takes NULL too. */
+void rig_destroy(Rig *rig);
+
+/* Passes a frame along the line, in place, and says whether it comes back. Send the reply, and then call
+ * rig_finish_frame: the firmware's work does not delay the reply. */
+EscPassage rig_pass_frame(Rig *rig, uint8_t *frame, size_t size, uint64_t time_ns);
+void rig_finish_frame(Rig *rig, EscPassage passage);
+
+/* Brings every drive to this time. The watchdogs run, so first pass all frames that arrived earlier. */
+void rig_advance(Rig *rig, uint64_t time_ns);
+/* Lockstep: moves time on, and begins a new cycle whose inputs are fresh. */
+void rig_step(Rig *rig, uint64_t duration_ns);
+
+/* `position` counts from 0. Switching to the state that it is in does nothing. */
+void rig_power(Rig *rig, size_t position, bool on);

@@ -1,0 +1,195 @@
+#include "sim/rig/station.h"
+
+#include "drive/base/bytes.h"
+#include "drive/bus/ethercat/chip.h"
+
+#include <stdlib.h>
+
+/* How long a restart waits for a master that does not read its mailbox. */
+enum { RESTART_PATIENCE_TICKS = 100 * TICKS_PER_MS };
+
+/* Ticks and the background take turns in one thread, so there is nothing to hold off. */
+static void no_lock(void *context) {
+    (void)context;
+}
+
+static void report(void *context, const Event *event) {
+    Station *station = context;
+    if (event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED) station->board.keep_pinned = false;
+    station->setup.report(station->setup.context, station, event);
+}
+
+static void read_chip(void *context, uint16_t address, uint8_t *data, uint16_t size) {
+    esc_pdi_read(((Station *)context)->chip, address, data, size);
+}
+
+static void write_chip(void *context, uint16_t address, const uint8_t *data, uint16_t size) {
+    esc_pdi_write(((Station *)context)->chip, address, data, size);
+}
+
+static void read_flash(void *context, uint32_t address, uint8_t *data, uint32_t size) {
+    flash_read(&((Station *)context)->flash, address, data, size);
+}
+
+static bool program_flash(void *context, uint32_t address, const uint8_t word[FLASH_WORD_BYTES]) {
+    return flash_program(&((Station *)context)->flash, address, word);
+}
+
+static bool erase_flash(void *context, uint32_t sector_address) {
+    return flash_erase(&((Station *)context)->flash, sector_address);
+}
+
+bool station_init(Station *station, const StationSetup *setup) {
+    const Model *model = setup->model;
+    fill_bytes(station, 0, sizeof *station);
+    station->setup = *setup;
+    station->board = (DriveSetup){
+        .model = model,
+        .hardware = {.context = station,
+                     .lock = no_lock,
+                     .unlock = no_lock,
+                     .report = report,
+                     .esc_read = read_chip,
+                     .esc_write = write_chip,
+                     .flash_read = read_flash,
+                     .flash_program = program_flash,
+                     .flash_erase = erase_flash},
+        .values = calloc(model->object_count, sizeof(ObjectValue)),
+        .axes = calloc(model->axis_count, sizeof(Axis)),
+        .strict = setup->strict,
+        .keep_pinned = true,
+    };
+    flash_init(&station->flash, STORAGE_BYTES);
+    for (unsigned axis = 0; axis < model->axis_count; axis++) {
+        /* An odd multiplier gives each axis of each drive noise of its own. */
+        const uint64_t seed = setup->seed ^ (setup->number * MAX_AXES + axis) * 0x9E3779B97F4A7C15U;
+        if (!plant_init(&station->plants[axis], &model->kit, seed)) return false;
+    }
+    return station->board.values && station->board.axes && sii_build(model, station->sii, sizeof station->sii);
+}
+
+void station_free(Station *station) {
+    free(station->board.values);
+    free(station->board.axes);
+    flash_free(&station->flash);
+}
+
+/* The machine is wired as the drive is set up, unless a plant key says otherwise. */
+static void follow_wiring(Station *station) {
+    const Model *model = station->setup.model;
+    for (unsigned axis = 0; axis < model->axis_count; axis++) {
+        Plant *plant = &station->plants[axis];
+        plant_expect_brake(plant, drive_axis_status(&station->drive, axis).has_brake);
+        for (unsigned input = 0; input < model->kit.input_count; input++)
+            plant_expect_input(plant, input, (InputFunction)drive_input_function(&station->drive, axis, input));
+    }
+}
+
+static void boot(Station *station) {
+    const Model *model = station->setup.model;
+    AxisSamples samples[MAX_AXES] = {{0}};
+    fill_bytes(station->outputs, 0, sizeof station->outputs);
+    for (unsigned axis = 0; axis < model->axis_count; axis++) {
+        Plant copy = station->plants[axis]; /* booting takes no simulated time */
+        plant_tick(&copy, &station->outputs[axis], &samples[axis]);
+    }
+    station->restart_by_tick = 0;
+    drive_init(&station->drive, &station->board, samples);
+    ethercat_init(&station->ethercat, &station->drive);
+    follow_wiring(station);
+}
+
+void station_power(Station *station, bool on) {
+    station->powered = on;
+    for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
+        plant_power(&station->plants[axis], on);
+    if (on) boot(station);
+}
+
+void station_finish_saving(Station *station) {
+    if (!station->powered) return;
+    do
+        drive_poll(&station->drive);
+    while (storage_busy(&station->drive));
+    drive_poll(&station->drive); /* for the fault history */
+}
+
+static void restart(Station *station) {
+    station_finish_saving(station);
+    boot(station);
+}
+
+static bool reply_waits(Station *station) {
+    uint8_t status = 0;
+    esc_pdi_read(station->chip, sm_register(SM_MAILBOX_IN, SM_STATUS), &status, 1);
+    return status & SM_MAILBOX_FULL;
+}
+
+/* A restart follows the reading of its reply, not a fixed delay: in lockstep a delay would run out only in the middle
+ * of the master's next start-up. */
+static void poll_bus(Station *station) {
+    ethercat_poll(&station->ethercat);
+    if (!station->drive.restart_requested) return;
+    if (!station->restart_by_tick) station->restart_by_tick = station->ticks + RESTART_PATIENCE_TICKS;
+    if (!reply_waits(station) || station->ticks >= station->restart_by_tick) restart(station);
+}
+
+/* Serves the first event at its own time, and any others together, so that a SYNC0 period of nanoseconds costs no more
+ * than one of a tick. Returns the time of the next event. */
+static uint64_t serve_events(Station *station, uint64_t until_ns) {
+    uint64_t event_ns = esc_next_event_ns(station->chip);
+    for (unsigned round = 0; round < 2 && event_ns <= until_ns; round++) {
+        if (esc_advance(station->chip, round == 0 ? event_ns : until_ns)) poll_bus(station);
+        event_ns = esc_next_event_ns(station->chip);
+    }
+    return event_ns;
+}
+
+static void tick(Station *station) {
+    AxisSamples samples[MAX_AXES];
+    for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
+        plant_tick(&station->plants[axis], &station->outputs[axis], &samples[axis]);
+    station->ticks++;
+    if (station->powered) drive_tick(&station->drive, samples, station->outputs);
+}
+
+static void run_background(Station *station) {
+    esc_advance(station->chip, station_time_ns(station));
+    drive_poll(&station->drive);
+    poll_bus(station);
+    follow_wiring(station);
+}
+
+void station_run(Station *station, uint64_t time_ns) {
+    const uint64_t last_tick = time_ns / TICK_NS;
+    if (!station->powered) {
+        while (station->ticks < last_tick)
+            tick(station);
+        return;
+    }
+    uint64_t event_ns = 0;
+    while (station->ticks < last_tick) {
+        const uint64_t before_tick_ns = station_time_ns(station) + TICK_NS - 1;
+        if (event_ns <= before_tick_ns) event_ns = serve_events(station, before_tick_ns);
+        tick(station);
+        if (station->ticks % TICKS_PER_MS != 0) continue;
+        run_background(station);
+        event_ns = esc_next_event_ns(station->chip);
+    }
+    serve_events(station, time_ns);
+}
+
+void station_serve(Station *station, uint64_t time_ns) {
+    station_run(station, time_ns);
+    if (!station->powered) return;
+    esc_advance(station->chip, time_ns);
+    poll_bus(station);
+}
+
+void station_settle(Station *station) {
+    if (!station->powered) return;
+    drive_poll(&station->drive);
+    if (station->drive.restart_requested) restart(station);
+    poll_bus(station);
+    follow_wiring(station);
+}

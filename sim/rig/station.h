@@ -1,0 +1,56 @@
+/* One drive of a rig: its firmware, and the simulated board and machine that it runs on. */
+#pragma once
+
+#include "drive/bus/ethercat/ethercat.h"
+#include "drive/drive.h"
+#include "sim/esc/esc.h"
+#include "sim/flash.h"
+#include "sim/plant/plant.h"
+#include "sim/sii.h"
+
+typedef struct Station Station;
+
+typedef void StationReport(void *context, Station *station, const Event *event);
+
+typedef struct {
+    const Model *model;
+    unsigned number; /* counts from 1 */
+    uint64_t seed;
+    bool strict;
+    StationReport *report;
+    void *context;
+} StationSetup;
+
+struct Station {
+    StationSetup setup;
+    DriveSetup board;
+    Drive drive;
+    Ethercat ethercat;
+    Plant plants[MAX_AXES];
+    AxisOutputs outputs[MAX_AXES];
+    Flash flash;
+    Esc *chip;
+    bool powered;
+    uint64_t ticks;           /* since the rig's time 0, with or without power */
+    uint64_t restart_by_tick; /* 0 unless a restart waits for the master to read its reply */
+    uint8_t sii[SII_BYTES];   /* what the chip's EEPROM starts with */
+};
+
+/* The station must not move afterwards. False if memory runs out or the model cannot be simulated; free it anyway. */
+bool station_init(Station *station, const StationSetup *setup);
+void station_free(Station *station);
+
+/* Switch `chip` first. */
+void station_power(Station *station, bool on);
+/* Runs every tick and serves every chip event up to this time. An earlier time than before runs nothing. */
+void station_run(Station *station, uint64_t time_ns);
+/* The same, and then lets the firmware look at its chip whether or not an event waits. */
+void station_serve(Station *station, uint64_t time_ns);
+/* Lets a change that was made from outside the bus act, as far as it can without a tick. */
+void station_settle(Station *station);
+/* Completes the saves that are under way, as a drive that stayed on would. */
+void station_finish_saving(Station *station);
+
+static inline uint64_t station_time_ns(const Station *station) {
+    return station->ticks * TICK_NS;
+}

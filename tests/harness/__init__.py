@@ -1,0 +1,20 @@
+"""Runs the real program against a real master. tests/conftest.py has the fixtures.
+
+def test_it_moves(start_rig, start_master):
+    rig = start_rig("servo", plant={"load_torque_nm": 0.1})    # in lockstep, unless clock="real"
+    master = start_master(rig)                                 # in PRE-OP
+    drive = master.drives[0]
+    drive.write(0x6081, 50_000)                                # by SDO, with the object's own type
+    drive.remap(["controlword", "mode", "target_velocity"], ["statusword", "position", 0x606C])
+    master.to_op()
+    master.enable(Mode.PV)
+    drive.outputs.target_velocity = 10_000
+    master.run_until(lambda: drive.inputs.statusword & Status.TARGET_REACHED)
+    assert rig.plant(1)["speed_rpm"] == pytest.approx(60, abs=1)
+"""
+
+from .cia402 import Control, Mode, State, Status
+from .master import Drive, Master
+from .rig import PROGRAM, ROOT, Refused, Rig, wait_until
+
+__all__ = ["PROGRAM", "ROOT", "Control", "Drive", "Master", "Mode", "Refused", "Rig", "State", "Status", "wait_until"]

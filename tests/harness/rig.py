@@ -1,0 +1,135 @@
+"""A running `drive402 run --iface`, and its control socket."""
+
+import functools
+import itertools
+import json
+import os
+import re
+import socket
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from .cia402 import Address, spell
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("DRIVE402_PROGRAM") or os.environ.get("DRIVE402") or ROOT / "build/drive402").resolve()
+PATIENCE_S = 60
+
+_interface_numbers = itertools.count()
+
+
+class Refused(Exception):
+    """The program's answer to a bad request."""
+
+
+def wait_until(condition: Callable[[], Any], timeout_s: float = PATIENCE_S) -> Any:
+    """Waits on the machine's clock, and returns the condition's first true value."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still false after {timeout_s} s"
+        time.sleep(0.005)
+    return value
+
+
+@functools.cache
+def describe(model: str) -> dict[str, Any]:
+    return json.loads(subprocess.check_output([PROGRAM, "export", "json", model]))
+
+
+def _word(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    return str(int(value) if isinstance(value, int) else value)
+
+
+class Rig:
+    """Drives and axes are numbered from 1, as on the command line."""
+
+    def __init__(
+        self,
+        *models: str,
+        count: int = 1,
+        clock: str = "lockstep",
+        cycle_s: float = 0.001,
+        plant: Mapping[str, Any] | None = None,
+        objects: Mapping[Address, Any] | None = None,
+        options: Sequence[str | Path] = (),
+    ) -> None:
+        """`plant` is --plant and `objects` is --set. A Master cycles at `cycle_s` on either clock."""
+        self.models = list(models or ["cd300e"]) * count
+        self.clock, self.cycle_s = clock, cycle_s
+        self.iface = f"rig{next(_interface_numbers)}"
+        command: list[str | Path] = [PROGRAM, "run", *(models or ["cd300e"]), f"--count={count}", f"--clock={clock}"]
+        command += [f"--cycle={cycle_s}s", f"--iface={self.iface}", *options]
+        command += [f"--plant={key}={_word(value)}" for key, value in (plant or {}).items()]
+        command += [f"--set={spell(address)}={_word(value)}" for address, value in (objects or {}).items()]
+        self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
+        self._connection = socket.socket(socket.AF_UNIX)
+        self._replies = self._connection.makefile("rb")
+        self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=self._log)
+        self.socket_path = wait_until(self._announced_socket)
+        self._connection.settimeout(10 * PATIENCE_S)
+        self._connection.connect(self.socket_path)
+
+    def _announced_socket(self) -> str | None:
+        assert self.process.poll() is None, self.log
+        found = re.search(r"DRIVE402_SOCKET=(.*);", self.log)
+        return found[1] if found else None
+
+    @property
+    def log(self) -> str:
+        """All that the program has written to standard error."""
+        return os.pread(self._log.fileno(), os.fstat(self._log.fileno()).st_size, 0).decode(errors="replace")
+
+    def stop(self) -> int:
+        """Returns the exit status. The log can still be read."""
+        self._replies.close()
+        self._connection.close()
+        self.process.terminate()
+        try:
+            return self.process.wait(PATIENCE_S)
+        finally:
+            self.process.kill()
+
+    def ask(self, command: str, *arguments: Any) -> Any:
+        request = {"command": command, "arguments": [_word(argument) for argument in arguments]}
+        self._connection.sendall(json.dumps(request).encode() + b"\n")
+        line = self._replies.readline()
+        assert line, f"the program ended:\n{self.log}"
+        reply = json.loads(line)
+        if "error" in reply:
+            raise Refused(reply["error"])
+        return reply["result"]
+
+    def get(self, drive: int, address: Address) -> Any:
+        return self.ask("get", drive, spell(address))
+
+    def set(self, drive: int, address: Address, value: float) -> None:
+        self.ask("set", drive, spell(address), value)
+
+    def plant(self, axis: int | str = 1, **keys: Any) -> dict[str, Any]:
+        return self.ask("plant", axis, *(f"{key}={_word(value)}" for key, value in keys.items()))
+
+    def step(self, seconds: float) -> None:
+        """No frames flow meanwhile, so the watchdog runs; Master.run keeps it fed."""
+        self.ask("step", seconds)
+
+    def power(self, drive: int, action: str) -> None:
+        self.ask("power", drive, action)
+
+    def fault(self, axis: int | str, code: int) -> None:
+        self.ask("fault", axis, hex(code))
+
+    def status(self) -> dict[str, Any]:
+        return self.ask("status")
+
+    def axis_status(self, drive: int = 1, axis: int = 1) -> dict[str, Any]:
+        return self.status()["drives"][drive - 1]["axes"][axis - 1]
+
+    @property
+    def time_s(self) -> float:
+        return self.status()["time_s"]
