@@ -15,6 +15,6 @@ def test_it_moves(start_rig, start_master):
 
 from .cia402 import Control, Mode, State, Status
 from .master import Drive, Master
-from .rig import PROGRAM, ROOT, Refused, Rig, wait_until
+from .rig import PROGRAM, ROOT, Refused, Remote, Rig, drive402, wait_until
 
-__all__ = ["PROGRAM", "ROOT", "Control", "Drive", "Master", "Mode", "Refused", "Rig", "State", "Status", "wait_until"]
+__all__ = ["PROGRAM", "ROOT", "Control", "Drive", "Master", "Mode", "Refused", "Remote", "Rig", "State", "Status", "drive402", "wait_until"]

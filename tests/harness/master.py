@@ -8,7 +8,7 @@ from typing import Any
 import pysoem
 
 from .cia402 import Address, Control, Mode, State, resolve, spell
-from .rig import Rig, describe, wait_until
+from .rig import Remote, describe, wait_until
 
 # SOEM sends a frame again when its reply is late, and a busy machine is often late.
 PATIENCE_US = 10_000_000
@@ -153,7 +153,7 @@ class Drive:
 class Master:
     """Starts in PRE-OP. `soem` is pysoem's own object, and `drives` counts from 0."""
 
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Remote) -> None:
         self.rig = rig
         self.cycle_s = rig.cycle_s
         self.working_counter = 0  # of the last cycle

@@ -35,6 +35,12 @@ def wait_until(condition: Callable[[], Any], timeout_s: float = PATIENCE_S) -> A
     return value
 
 
+def drive402(*arguments: Any, **variables: str) -> subprocess.CompletedProcess[str]:
+    """Runs the program to its end, with these variables added to the environment."""
+    command = [PROGRAM, *map(str, arguments)]
+    return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True, timeout=PATIENCE_S)
+
+
 @functools.cache
 def describe(model: str) -> dict[str, Any]:
     return json.loads(subprocess.check_output([PROGRAM, "export", "json", model]))
@@ -46,60 +52,28 @@ def _word(value: Any) -> str:
     return str(int(value) if isinstance(value, int) else value)
 
 
-class Rig:
-    """Drives and axes are numbered from 1, as on the command line."""
+class Remote:
+    """Drives that already run. Drives and axes are numbered from 1, as on the command line."""
 
-    def __init__(
-        self,
-        *models: str,
-        count: int = 1,
-        clock: str = "lockstep",
-        cycle_s: float = 0.001,
-        plant: Mapping[str, Any] | None = None,
-        objects: Mapping[Address, Any] | None = None,
-        options: Sequence[str | Path] = (),
-    ) -> None:
-        """`plant` is --plant and `objects` is --set. A Master cycles at `cycle_s` on either clock."""
-        self.models = list(models or ["cd300e"]) * count
-        self.clock, self.cycle_s = clock, cycle_s
-        self.iface = f"rig{next(_interface_numbers)}"
-        command: list[str | Path] = [PROGRAM, "run", *(models or ["cd300e"]), f"--count={count}", f"--clock={clock}"]
-        command += [f"--cycle={cycle_s}s", f"--iface={self.iface}", *options]
-        command += [f"--plant={key}={_word(value)}" for key, value in (plant or {}).items()]
-        command += [f"--set={spell(address)}={_word(value)}" for address, value in (objects or {}).items()]
-        self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
+    def __init__(self, socket_path: str, iface: str, cycle_s: float = 0.001) -> None:
+        self.socket_path, self.iface, self.cycle_s = socket_path, iface, cycle_s
         self._connection = socket.socket(socket.AF_UNIX)
-        self._replies = self._connection.makefile("rb")
-        self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=self._log)
-        self.socket_path = wait_until(self._announced_socket)
         self._connection.settimeout(10 * PATIENCE_S)
-        self._connection.connect(self.socket_path)
+        self._connection.connect(socket_path)
+        self._replies = self._connection.makefile("rb")
+        status = self.status()
+        self.clock = status["clock"]
+        self.models = [drive["model"] for drive in status["drives"]]
 
-    def _announced_socket(self) -> str | None:
-        assert self.process.poll() is None, self.log
-        found = re.search(r"DRIVE402_SOCKET=(.*);", self.log)
-        return found[1] if found else None
-
-    @property
-    def log(self) -> str:
-        """All that the program has written to standard error."""
-        return os.pread(self._log.fileno(), os.fstat(self._log.fileno()).st_size, 0).decode(errors="replace")
-
-    def stop(self) -> int:
-        """Returns the exit status. The log can still be read."""
+    def close(self) -> None:
         self._replies.close()
         self._connection.close()
-        self.process.terminate()
-        try:
-            return self.process.wait(PATIENCE_S)
-        finally:
-            self.process.kill()
 
     def ask(self, command: str, *arguments: Any) -> Any:
         request = {"command": command, "arguments": [_word(argument) for argument in arguments]}
         self._connection.sendall(json.dumps(request).encode() + b"\n")
         line = self._replies.readline()
-        assert line, f"the program ended:\n{self.log}"
+        assert line, "the program hung up"
         reply = json.loads(line)
         if "error" in reply:
             raise Refused(reply["error"])
@@ -133,3 +107,49 @@ class Rig:
     @property
     def time_s(self) -> float:
         return self.status()["time_s"]
+
+
+class Rig(Remote):
+    """Starts the program, on an interface of its own."""
+
+    def __init__(
+        self,
+        *models: str,
+        count: int = 1,
+        clock: str = "lockstep",
+        cycle_s: float = 0.001,
+        plant: Mapping[str, Any] | None = None,
+        objects: Mapping[Address, Any] | None = None,
+        options: Sequence[str | Path] = (),
+    ) -> None:
+        """`plant` is --plant and `objects` is --set. A Master cycles at `cycle_s` on either clock."""
+        iface = f"rig{next(_interface_numbers)}"
+        command: list[str | Path] = [PROGRAM, "run", *(models or ["cd300e"]), f"--count={count}", f"--clock={clock}"]
+        command += [f"--cycle={cycle_s}s", f"--iface={iface}", *options]
+        command += [f"--plant={key}={_word(value)}" for key, value in (plant or {}).items()]
+        command += [f"--set={spell(address)}={_word(value)}" for address, value in (objects or {}).items()]
+        self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
+        self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=self._log)
+        super().__init__(wait_until(self._announced_socket), iface, cycle_s)
+
+    def _announced_socket(self) -> str | None:
+        assert self.process.poll() is None, self.log
+        found = re.search(r"DRIVE402_SOCKET=(.*);", self.log)
+        return found[1] if found else None
+
+    @property
+    def log(self) -> str:
+        """All that the program has written to standard error."""
+        return os.pread(self._log.fileno(), os.fstat(self._log.fileno()).st_size, 0).decode(errors="replace")
+
+    def stop(self) -> int:
+        """Returns the exit status. The log can still be read."""
+        self.close()
+        self.process.terminate()
+        try:
+            return self.process.wait(PATIENCE_S)
+        finally:
+            self.process.kill()
+
+    def cli(self, *arguments: Any) -> subprocess.CompletedProcess[str]:
+        return drive402(*arguments, DRIVE402_SOCKET=self.socket_path)

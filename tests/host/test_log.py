@@ -1,0 +1,76 @@
+"""What the program says about the master's doings."""
+
+import re
+
+import pysoem
+import pytest
+from harness import Control, Mode, State
+
+
+def messages(rig):
+    return re.findall(r"^drive402: +\d+\.\d{3} s  drive 1: (.*)", rig.log, re.M)
+
+
+def test_each_change_of_state_is_one_line(start_rig, start_master):
+    rig = start_rig("servo")
+    master = start_master(rig)
+    master.to_op()
+    master.enable(Mode.CSP)
+    assert [line for line in messages(rig) if "mode" not in line and "Not ready" not in line] == [
+        "EtherCAT INIT -> PRE-OP",
+        "EtherCAT PRE-OP -> SAFE-OP",
+        "EtherCAT SAFE-OP -> OP",
+        "Switch on disabled -> Ready to switch on (controlword 0x0006)",
+        "Ready to switch on -> Switched on (controlword 0x0007)",
+        "Switched on -> Operation enabled (controlword 0x000F)",
+    ]
+    assert "-> 8 (CSP)" in rig.log
+
+
+def test_a_fault_comes_with_its_measurement_and_limit(start_rig):
+    rig = start_rig()
+    rig.plant(1, supply_v=450)
+    rig.step(0.1)
+    found = re.search(r"fault 0x3210: .* \(link voltage (.*) V; the limit is (.*) V\)", rig.log)
+    assert float(found[1]) == pytest.approx(450, abs=5)
+    assert 310 < float(found[2]) < 450
+
+
+def test_a_refused_state_comes_with_its_reason(start_rig, start_master):
+    rig = start_rig()
+    master = start_master(rig)
+    master.request(pysoem.OP_STATE)
+    assert master.bus_states() == [(pysoem.PREOP_STATE | pysoem.STATE_ERROR, 0x11)]
+    assert re.search("refused OP with AL status code 0x0011: .* order .* is in PRE-OP", rig.log)
+
+
+def test_a_repeated_mistake_is_said_once_until_it_pauses(start_rig, start_master):
+    rig = start_rig("servo")
+    drive = start_master(rig).drives[0]
+    for lines in 1, 2:
+        for _ in range(100):
+            with pytest.raises(pysoem.SdoError):
+                drive.slave.sdo_write(0x607A, 0, bytes(2))
+        assert len(re.findall("SDO write of 607A:00 .* its size is 4, and the data's 2", rig.log)) == lines
+        rig.step(2)
+
+
+def test_a_scan_for_objects_does_not_flood(start_rig, start_master):
+    rig = start_rig("servo")
+    drive = start_master(rig).drives[0]
+    for index in range(0x5000, 0x5200):
+        with pytest.raises(pysoem.SdoError):
+            drive.read(index)
+    assert rig.log.count("there is no such object") == 50
+    assert messages(rig)[-1].endswith("[repeating: not shown until it pauses]")
+
+
+def test_a_state_that_flaps_does_not_flood(start_rig, start_master):
+    rig = start_rig("servo")
+    master = start_master(rig)
+    master.to_op()
+    for _ in range(100):
+        for controlword, state in (Control.SHUTDOWN, State.READY_TO_SWITCH_ON), (0, State.SWITCH_ON_DISABLED):
+            master.drives[0].outputs.controlword = controlword
+            master.run_until(lambda state=state: master.drives[0].state == state)
+    assert rig.log.count("Switch on disabled -> Ready to switch on") == 10
