@@ -17,4 +17,18 @@ from .cia402 import Control, Mode, State, Status
 from .master import Drive, Master
 from .rig import PROGRAM, ROOT, Refused, Remote, Rig, drive402, wait_until
 
-__all__ = ["PROGRAM", "ROOT", "Control", "Drive", "Master", "Mode", "Refused", "Remote", "Rig", "State", "Status", "drive402", "wait_until"]
+__all__ = [
+    "PROGRAM",
+    "ROOT",
+    "Control",
+    "Drive",
+    "Master",
+    "Mode",
+    "Refused",
+    "Remote",
+    "Rig",
+    "State",
+    "Status",
+    "drive402",
+    "wait_until",
+]

@@ -22,7 +22,8 @@ static void assert_advice(const char *name, const char *contents, const char *ad
 
     Failure failure = {0};
     private_network_advise(root, &failure);
-    while (remove(path) == 0 && strcmp(path, root) != 0) *strrchr(path, '/') = '\0';
+    while (remove(path) == 0 && strcmp(path, root) != 0)
+        *strrchr(path, '/') = '\0';
     if (!strstr(failure.message, advice)) fail_msg("'%s' lacks '%s'", failure.message, advice);
 }
 

@@ -15,7 +15,8 @@ TEST(integers_are_decimal_or_marked_hexadecimal) {
         assert_true(parse_integer(good[i].text, &value));
         assert_int_equal(value, good[i].value);
     }
-    for (size_t i = 0; i < COUNT_OF(bad); i++) assert_false(parse_integer(bad[i], &value));
+    for (size_t i = 0; i < COUNT_OF(bad); i++)
+        assert_false(parse_integer(bad[i], &value));
 }
 
 TEST(an_address_that_does_not_fit_is_refused_and_not_cut) {
@@ -24,7 +25,8 @@ TEST(an_address_that_does_not_fit_is_refused_and_not_cut) {
     uint8_t sub = 0;
     assert_true(parse_object_address("60ffh:1A", &index, &sub));
     assert_int_equal(index << 8 | sub, 0x60FF1A);
-    for (size_t i = 0; i < COUNT_OF(bad); i++) assert_false(parse_object_address(bad[i], &index, &sub));
+    for (size_t i = 0; i < COUNT_OF(bad); i++)
+        assert_false(parse_object_address(bad[i], &index, &sub));
 }
 
 TEST(durations_round_to_the_nanosecond) {
@@ -34,7 +36,8 @@ TEST(durations_round_to_the_nanosecond) {
     assert_int_equal(duration_ns, 62500);
     assert_true(parse_duration("0.000333", &duration_ns));
     assert_int_equal(duration_ns, 333000);
-    for (size_t i = 0; i < COUNT_OF(bad); i++) assert_false(parse_duration(bad[i], &duration_ns));
+    for (size_t i = 0; i < COUNT_OF(bad); i++)
+        assert_false(parse_duration(bad[i], &duration_ns));
 }
 
 TEST(the_nearest_name_wins_whatever_the_order) {

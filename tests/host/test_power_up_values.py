@@ -46,7 +46,9 @@ def test_set_beats_a_stored_value_until_the_next_save(start_rig, tmp_path):
 
 def test_state_keeps_the_position_and_a_save_made_at_the_last_moment(tmp_path):
     def run(script, *options):
-        result = drive402("run", "servo", "--clock=lockstep", "--state", tmp_path, *options, "--", "sh", "-ec", script, PROGRAM)
+        result = drive402(
+            "run", "servo", "--clock=lockstep", "--state", tmp_path, *options, "--", "sh", "-ec", script, PROGRAM
+        )
         assert result.returncode == 0, result.stderr
         return result.stdout
 
