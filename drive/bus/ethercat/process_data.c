@@ -66,10 +66,11 @@ void process_data_poll(ProcessData *data, Sync *sync, Drive *drive, uint32_t al_
         chip_read(drive, drive->setup.model->ethercat.outputs_address, data->outputs, output_bytes);
         if (in_op) sync_count_frame(sync, drive, data->outputs_wait);
         data->outputs_wait = in_op;
-        data->outputs_came = true;
+        data->outputs_came = data->came_since_pulse = true;
     }
 
-    if (pulsed && in_op && data->outputs_came) sync_count_pulse(sync, drive, data->outputs_wait);
+    if (pulsed && in_op && data->outputs_came) sync_count_pulse(sync, drive, data->came_since_pulse);
+    if (pulsed) data->came_since_pulse = false;
     if (sync->pulsing && !pulsed) return;
     if (data->outputs_wait && in_op) apply_outputs(data, drive, pulsed ? sync->period_ns : 0);
     if (al_events || drive->ticks != data->latched_ticks) latch_inputs(data, drive);

@@ -8,6 +8,7 @@ typedef struct {
     uint8_t outputs[PDO_MAX_BYTES]; /* the latest from the master */
     bool outputs_wait;              /* they have not been used yet */
     bool outputs_came;              /* in OP: since it began; in SAFE-OP: within the watchdog's time */
+    bool came_since_pulse;
     uint32_t latched_ticks, op_ticks;
 } ProcessData;
 
