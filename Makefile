@@ -29,7 +29,9 @@ checked:
 	@$(MAKE) configure-checked
 	@cmake --build $(CHECKED)
 
+# The tests run in a network with no way out, so the crates are fetched and built first.
 test: checked all
+	scripts/rust.sh cargo build --quiet --locked --manifest-path tests/masters/ethercrab/Cargo.toml
 	$(CTEST)
 	$(call PYTEST,$(CHECKED))
 

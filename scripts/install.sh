@@ -133,6 +133,7 @@ for job in "$@"; do
         need libcmocka-dev pkg-config --exists cmocka
         need libxml2-utils has xmllint
         need iproute2 has ip
+        need util-linux has setpriv
         need tshark has tshark
         rust_tools+=(build)
         ;;
