@@ -6,7 +6,10 @@
 #include <linux/rtnetlink.h>
 #include <linux/veth.h>
 #include <net/if.h>
+#include <string.h>
 #include <unistd.h>
+
+#define MARK "made by drive402"
 
 typedef union {
     struct nlmsghdr header;
@@ -79,20 +82,33 @@ bool interface_set_up(unsigned index) {
     return exchange(&message);
 }
 
-bool interface_flags(unsigned index, unsigned *flags) {
+bool interface_mark(unsigned index) {
+    Message message;
+    begin(&message, RTM_SETLINK, NLM_F_ACK, index);
+    mnl_attr_put_str(&message.header, IFLA_IFALIAS, MARK);
+    return exchange(&message);
+}
+
+static int notice_mark(const struct nlattr *attribute, void *context) {
+    InterfaceState *state = context;
+    if (mnl_attr_get_type(attribute) == IFLA_IFALIAS) state->marked = strcmp(mnl_attr_get_str(attribute), MARK) == 0;
+    return MNL_CB_OK;
+}
+
+bool interface_inspect(unsigned index, InterfaceState *state) {
     Message message;
     const struct ifinfomsg *link = begin(&message, RTM_GETLINK, 0, index);
     if (!exchange(&message)) return false;
-    *flags = link->ifi_flags;
-    return true;
+    *state = (InterfaceState){.flags = link->ifi_flags};
+    return mnl_attr_parse(&message.header, sizeof *link, notice_mark, state) != MNL_CB_ERROR;
 }
 
 bool interface_await_carrier(unsigned index) {
     enum { PAUSE_US = 1000, ATTEMPTS = 5000 };
     for (unsigned attempt = 0; attempt < ATTEMPTS; attempt++) {
-        unsigned flags = 0;
-        if (!interface_flags(index, &flags)) return false;
-        if (flags & IFF_RUNNING) return true;
+        InterfaceState state;
+        if (!interface_inspect(index, &state)) return false;
+        if (state.flags & IFF_RUNNING) return true;
         usleep(PAUSE_US);
     }
     errno = ETIMEDOUT;

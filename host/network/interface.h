@@ -10,7 +10,14 @@ bool interface_remove(unsigned index);
 /* Stops IPv6 from announcing itself there, where the kernel has IPv6 at all. */
 void interface_silence(unsigned index);
 bool interface_set_up(unsigned index);
-/* The IFF_ flags. */
-bool interface_flags(unsigned index, unsigned *flags);
+/* Labels it as ours, for `ip link` and for other instances. */
+bool interface_mark(unsigned index);
+
+typedef struct {
+    unsigned flags; /* IFF_ bits */
+    bool marked;
+} InterfaceState;
+
+bool interface_inspect(unsigned index, InterfaceState *state);
 /* Frames that are sent before the kernel has noticed the carrier are dropped. */
 bool interface_await_carrier(unsigned index);

@@ -76,7 +76,7 @@ static bool make_cable(Port *port) {
     const bool can_hide = home >= 0 && setns(home, CLONE_NEWNET) == 0 && unshare(CLONE_NEWNET) == 0;
     const int hideout = can_hide ? open_own_namespace() : -1;
     const bool made = (can_hide ? make_hidden_cable(port, home, hideout) : make_visible_cable(port)) &&
-                      interface_await_carrier(port->made_index);
+                      interface_mark(port->made_index) && interface_await_carrier(port->made_index);
     const int cause = errno;
     if (home >= 0) close(home);
     if (hideout >= 0) close(hideout);
@@ -110,11 +110,13 @@ bool port_open_named(Port *port, const char *name, Failure *failure) {
     const unsigned index = if_nametoindex(name);
     if (!index) return make_cable(port) || fail_to_make(port, failure);
 
-    unsigned flags = 0;
-    if (!interface_flags(index, &flags)) return FAIL_ERRNO(failure, "cannot look at the interface '%s'", name);
-    if (flags & IFF_LOOPBACK)
+    InterfaceState state;
+    if (!interface_inspect(index, &state)) return FAIL_ERRNO(failure, "cannot look at the interface '%s'", name);
+    /* Two lines of drives on one cable would answer each other's replies without end. */
+    if (state.marked) return FAIL(failure, "'%s' belongs to another drive402; stop that, or choose another name", name);
+    if (state.flags & IFF_LOOPBACK)
         return FAIL_USAGE(failure, "'%s' is a loopback, where a master would take its own frames for replies", name);
-    if (!(flags & IFF_UP))
+    if (!(state.flags & IFF_UP))
         return FAIL(failure, "the interface '%s' is down; bring it up with: sudo ip link set %s up", name, name);
     if (listen_on(port, index)) return true;
     failure_set_errno(failure, "cannot attach to the interface '%s'", name);

@@ -105,6 +105,8 @@ static bool take_signal(const Run *run) {
 static bool serve(Run *run, Failure *failure) {
     Pump pump;
     pump_init(&pump, run->bench.rig, &run->port);
+    /* Started now, it fires just after each simulated millisecond, when the firmware refreshes its inputs. */
+    if (!start_timer(run, failure)) return false;
     struct pollfd watch[WATCH_SERVER + SERVER_WATCHES] = {
         [WATCH_KEEPER] = {run->keeper.channel, POLLIN},
         [WATCH_SIGNALS] = {run->signals, POLLIN},
@@ -128,10 +130,9 @@ static bool serve(Run *run, Failure *failure) {
 
 static bool run_with_network(Run *run, int *status, Failure *failure) {
     if (!server_open(&run->server, run->bench.rig, failure)) return false;
-    bool succeeded = start_timer(run, failure);
-    if (succeeded) announce(run);
-    const bool started = succeeded && start_keeper(run, failure);
-    succeeded = started && serve(run, failure) && bench_keep_state(&run->bench, failure);
+    announce(run);
+    const bool started = start_keeper(run, failure);
+    const bool succeeded = started && serve(run, failure) && bench_keep_state(&run->bench, failure);
     /* The keeper goes last, so that it is there to finish this if we are killed. */
     server_close(&run->server);
     port_close(&run->port);

@@ -46,6 +46,11 @@ def test_a_named_interface_is_made_and_removed(root, shed, number):
     wait_until(lambda: socket.if_nameindex() == before and not root.leftovers(), 0 if number == signal.SIGINT else 20)
 
 
+def test_another_instances_interface_is_refused(start_rig):
+    result = drive402("run", "servo", "--iface", start_rig().iface)
+    assert (result.returncode, "belongs to another drive402" in result.stderr) == (125, True)
+
+
 def test_the_command_is_told_the_named_interface(root):
     result = root.run("drive402", "run", "servo", "--iface=bench1", "--", "printenv", "DRIVE402_IFACE")
     assert result.stdout == "bench1\n"
