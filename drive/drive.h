@@ -22,7 +22,9 @@ typedef struct Drive {
     uint32_t ticks; /* since power-up; wraps after three days */
     BusLink bus;
     Storage storage;
-    bool restart_requested; /* the board should restart the firmware once no reply is waiting to go out */
+    const Object *last_ignored; /* so that a value refused in every cycle is reported once */
+    uint32_t model_state;       /* for the model's hooks */
+    bool restart_requested;     /* the board should restart the firmware once no reply is waiting to go out */
 } Drive;
 
 /* Power-up, with a first sample for each axis. The drive is then in Switch on disabled, or in Fault. */
@@ -34,6 +36,9 @@ void drive_poll(Drive *drive);
 
 /* Raises one of the model's faults or warnings, as if its cause had come and gone. False if there is no such code. */
 bool drive_inject_fault(Drive *drive, unsigned axis, uint32_t code);
+void drive_clear_history(Drive *drive);
+/* Sends EncoderCommand bits to an axis's encoder. False, and nothing is sent, while the motor is driven. */
+bool drive_command_encoder(Drive *drive, unsigned axis, unsigned command);
 
 typedef struct {
     uint8_t power_state; /* PowerState */

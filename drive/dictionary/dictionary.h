@@ -22,6 +22,8 @@ void dictionary_put(Drive *drive, const Object *object, uint32_t bits);
 
 /* The value last written, which is what a save stores. */
 ObjectValue dictionary_stored(const Drive *drive, const Object *object);
+/* For a model's hooks: changes a value with no checks, and acts on it. The caller holds the lock. */
+void dictionary_assign(Drive *drive, const Object *object, ObjectValue value);
 /* For loading the store at power-up, before any value acts. Checks with object_check_value. */
 Abort dictionary_preset(Drive *drive, const Object *object, ObjectValue value);
 /* Returns the saved objects in a range of indexes to their initial values at once. Takes the lock. */

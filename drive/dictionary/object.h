@@ -43,7 +43,6 @@ typedef union {
 typedef enum {
     BASE_CORE,           /* the signal's own unit */
     BASE_USER,           /* a position unit after gearing, or one a second, or a second squared or cubed */
-    BASE_USER_VELOCITY,  /* the same, turned round by the velocity polarity */
     BASE_ENCODER,        /* an encoder count */
     BASE_RATED_TORQUE,   /* the motor's rated torque */
     BASE_RATED_CURRENT,  /* the peak of the motor's rated current */

@@ -4,6 +4,20 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#define MODE_BIT(mode) (1U << (mode))
+
 typedef struct {
     float min_counts_per_unit, max_counts_per_unit; /* enabling outside this gearing is a fault; 0 for no limit */
+    uint16_t halt_modes;                            /* MODE_BITs; 0 for the profile modes and homing */
+    int8_t input_modes[4];                          /* what the two mode inputs select */
+
+    bool starts_on_mode_change;      /* bit 4 already set counts as an edge on entering a mode */
+    bool faults_stop_as_quick_stop;  /* the quick stop option is also the fault reaction option */
+    bool torque_modes_ignore_limits; /* limit switches do not stop them */
+    bool switches_replace_soft_limits;
+    bool home_where_stopped; /* methods 17 to 30 take the place of rest after the edge, not the edge */
+    bool homes_only_when_enabled;
+    bool probe_setup_latched; /* a probe reads its bits of 60B8h only as it is enabled */
+    bool forcing_needs_bus;   /* 60FEh acts only while the bus is operational */
+    bool brake_bit_releases;  /* bit 0 of 60FEh releases the brake rather than setting it */
 } ProfileTraits;

@@ -22,7 +22,7 @@ typedef enum {
     INPUT_GAIN_BIT_1,
 } InputFunction;
 
-typedef enum { TRIGGER_LOW, TRIGGER_HIGH, TRIGGER_RISING, TRIGGER_FALLING } InputTrigger;
+typedef enum { TRIGGER_HIGH, TRIGGER_LOW, TRIGGER_RISING, TRIGGER_FALLING } InputTrigger;
 
 typedef enum {
     OUTPUT_NONE,

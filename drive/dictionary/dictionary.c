@@ -1,0 +1,194 @@
+#include "drive/dictionary/dictionary.h"
+
+#include "drive/base/bytes.h"
+#include "drive/dictionary/pdo_map.h"
+#include "drive/dictionary/units.h"
+#include "drive/drive.h"
+
+/* The first row at or after an address. */
+static const Object *lower_bound(const Model *model, uint32_t address) {
+    unsigned low = 0, high = model->object_count;
+    while (low < high) {
+        const unsigned middle = (low + high) / 2;
+        if (object_address(&model->objects[middle]) < address)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < model->object_count ? &model->objects[low] : NULL;
+}
+
+const Object *dictionary_find(const Model *model, uint16_t index, uint8_t sub) {
+    const Object *object = lower_bound(model, (uint32_t)index << 8 | sub);
+    return object && object->index == index && object->sub == sub ? object : NULL;
+}
+
+Abort dictionary_lookup(const Model *model, uint16_t index, uint8_t sub, const Object **object) {
+    *object = dictionary_find(model, index, sub);
+    if (*object) return ABORT_NONE;
+    const Object *sibling = lower_bound(model, (uint32_t)index << 8);
+    return sibling && sibling->index == index ? ABORT_NO_SUB_INDEX : ABORT_NO_OBJECT;
+}
+
+static ObjectValue *slot_of(const Drive *drive, const Object *object) {
+    return &drive->setup.values[object - drive->setup.model->objects];
+}
+
+static Axis *axis_of(const Drive *drive, const Object *object) {
+    return &drive->setup.axes[object->axis];
+}
+
+static ObjectValue value_from_bits(const Object *object, uint32_t bits) {
+    if (object->type == TYPE_I8) return (ObjectValue){.i = (int8_t)bits};
+    if (object->type == TYPE_I16) return (ObjectValue){.i = (int16_t)bits};
+    return (ObjectValue){.u = bits};
+}
+
+ObjectValue dictionary_stored(const Drive *drive, const Object *object) {
+    return *slot_of(drive, object);
+}
+
+uint64_t dictionary_get(Drive *drive, const Object *object) {
+    if (signal_is_reading((Signal)object->signal))
+        return unit_from_core(axis_of(drive, object), object, signal_read(drive, object));
+    const ObjectValue value =
+        object->signal == SIGNAL_MODEL ? drive->setup.model->hooks.read(drive, object) : *slot_of(drive, object);
+    return object_is_signed(object) ? (uint64_t)(int64_t)value.i : value.u;
+}
+
+static Effect pass_to_core(Drive *drive, const Object *object) {
+    return signal_write(drive, object, unit_to_core(axis_of(drive, object), object, *slot_of(drive, object)));
+}
+
+/* The objects keep their numbers, so what those mean to the core has changed. */
+static void rescale(Drive *drive, Axis *axis) {
+    const Model *model = drive->setup.model;
+    gear_configure(&axis->gear);
+    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+        if (object->axis == axis->number && unit_follows_scaling(object->unit) &&
+            signal_is_setting((Signal)object->signal))
+            pass_to_core(drive, object);
+    control_configure(&axis->control);
+    limits_configure(axis);
+}
+
+void dictionary_assign(Drive *drive, const Object *object, ObjectValue value) {
+    *slot_of(drive, object) = value;
+    if (object->flags & OBJECT_AT_RESTART) return;
+    Axis *axis = axis_of(drive, object);
+    switch (pass_to_core(drive, object)) {
+    case EFFECT_NONE: break;
+    case EFFECT_CONTROL: control_configure(&axis->control); break;
+    case EFFECT_SCALING: rescale(drive, axis); break;
+    case EFFECT_LIMITS: limits_configure(axis); break;
+    case EFFECT_INPUTS: inputs_configure(axis); break;
+    case EFFECT_PERIOD: axis->cyclic.period_chosen = true; break;
+    }
+}
+
+static Abort check_value(const Drive *drive, const Object *object, ObjectValue value) {
+    const Abort abort = object_check_value(object, value);
+    if (abort != ABORT_NONE) return abort;
+    const bool changes = value.u != slot_of(drive, object)->u;
+    const bool driven = power_drives_motor(&axis_of(drive, object)->power);
+    return (object->flags & OBJECT_WHEN_DISABLED) && changes && driven ? ABORT_DEVICE_STATE : ABORT_NONE;
+}
+
+void dictionary_put(Drive *drive, const Object *object, uint32_t bits) {
+    const ObjectValue value = value_from_bits(object, bits);
+    const Abort abort = value.u == slot_of(drive, object)->u ? ABORT_NONE : check_value(drive, object, value);
+    if (abort != ABORT_NONE) {
+        if (!drive->last_ignored) {
+            drive->last_ignored = object;
+            drive_report(drive, (Event){EVENT_VALUE_IGNORED, .values = {object_address(object), abort, value.u}});
+        }
+        return;
+    }
+    if (drive->last_ignored == object) drive->last_ignored = NULL;
+    if (value.u != slot_of(drive, object)->u) dictionary_assign(drive, object, value);
+}
+
+static Abort check_guard(const Drive *drive, const Object *object) {
+    const ModelHooks *hooks = &drive->setup.model->hooks;
+    return hooks->guard ? hooks->guard(drive, object) : ABORT_NONE;
+}
+
+Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data) {
+    if (!(object->flags & OBJECT_READ)) return ABORT_WRITE_ONLY;
+    const Abort abort = check_guard(drive, object);
+    if (abort != ABORT_NONE) return abort;
+    if (object->type == TYPE_STRING) {
+        copy_bytes(data, object->text, object_size(object));
+        return ABORT_NONE;
+    }
+    uint8_t bytes[sizeof(uint64_t)];
+    drive_lock(drive);
+    put_u64(bytes, dictionary_get(drive, object));
+    drive_unlock(drive);
+    copy_bytes(data, bytes, object_size(object));
+    return ABORT_NONE;
+}
+
+static Abort ask_owner(Drive *drive, const Object *object, ObjectValue value) {
+    switch (object->signal) {
+    case SIGNAL_PDO_MAPPING:
+    case SIGNAL_PDO_ASSIGNMENT: return pdo_check_write(drive, object, value.u);
+    case SIGNAL_MODEL:
+    case SIGNAL_MODEL_SETTING: return drive->setup.model->hooks.write(drive, object, value);
+    default: return ABORT_NONE;
+    }
+}
+
+Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, uint32_t size) {
+    uint8_t bytes[sizeof(uint32_t)] = {0};
+    if (!(object->flags & OBJECT_WRITE)) return ABORT_READ_ONLY;
+    if (size != object_size(object) || size > sizeof bytes) return ABORT_SIZE;
+    copy_bytes(bytes, data, size);
+    const ObjectValue value = value_from_bits(object, get_u32(bytes));
+
+    Abort abort = check_guard(drive, object);
+    if (abort == ABORT_NONE) abort = check_value(drive, object, value);
+    if (abort == ABORT_NONE) abort = ask_owner(drive, object, value);
+    /* A hook keeps what it wants of a command itself. */
+    if (abort != ABORT_NONE || object->signal == SIGNAL_MODEL) return abort;
+
+    Axis *axis = axis_of(drive, object);
+    drive_lock(drive);
+    dictionary_assign(drive, object, value);
+    if (object->signal == SIGNAL_CONTROLWORD) axis->power.bus_overruled = false;
+    axis_command(axis);
+    drive_unlock(drive);
+    return ABORT_NONE;
+}
+
+Abort dictionary_preset(Drive *drive, const Object *object, ObjectValue value) {
+    const Abort abort = object_check_value(object, value);
+    if (abort == ABORT_NONE) *slot_of(drive, object) = value;
+    return abort;
+}
+
+void dictionary_restore_defaults(Drive *drive, uint16_t first_index, uint16_t last_index) {
+    const Model *model = drive->setup.model;
+    for (const Object *object = model->objects; object < model->objects + model->object_count; object++) {
+        if (object->index < first_index || object->index > last_index || !(object->flags & OBJECT_SAVED)) continue;
+        if (slot_of(drive, object)->u == object->initial.u) continue;
+        if (object->signal == SIGNAL_MODEL_SETTING) model->hooks.write(drive, object, object->initial);
+        drive_lock(drive);
+        dictionary_assign(drive, object, object->initial);
+        drive_unlock(drive);
+    }
+}
+
+void dictionary_init(Drive *drive) {
+    const Model *model = drive->setup.model;
+    for (unsigned n = 0; n < model->object_count; n++)
+        drive->setup.values[n] = model->objects[n].initial;
+}
+
+void dictionary_apply_all(Drive *drive) {
+    const Model *model = drive->setup.model;
+    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+        if (signal_is_setting((Signal)object->signal)) pass_to_core(drive, object);
+    for (unsigned n = 0; n < model->axis_count; n++)
+        rescale(drive, &drive->setup.axes[n]);
+}

@@ -1,0 +1,78 @@
+#include "drive/drive.h"
+
+#include "drive/base/bytes.h"
+#include "drive/dictionary/dictionary.h"
+#include "drive/profile/statusword.h"
+
+void drive_init(Drive *drive, const DriveSetup *setup, const AxisSamples *samples) {
+    const DriveSetup kept = *setup; /* a restart may pass the drive's own */
+    const Model *model = kept.model;
+    fill_bytes(drive, 0, sizeof *drive);
+    drive->setup = kept;
+    for (unsigned n = 0; n < model->axis_count; n++)
+        axis_init(&kept.axes[n], drive, n);
+
+    dictionary_init(drive);
+    storage_load(drive);
+    dictionary_apply_all(drive);
+    if (model->hooks.start) model->hooks.start(drive);
+    for (unsigned n = 0; n < model->axis_count; n++)
+        axis_start(&kept.axes[n], &samples[n]);
+}
+
+void drive_tick(Drive *drive, const AxisSamples *samples, AxisOutputs *outputs) {
+    drive->ticks++;
+    for (unsigned n = 0; n < drive->setup.model->axis_count; n++)
+        axis_tick(&drive->setup.axes[n], &samples[n], &outputs[n]);
+}
+
+void drive_poll(Drive *drive) {
+    storage_poll(drive);
+}
+
+bool drive_inject_fault(Drive *drive, unsigned axis, uint32_t code) {
+    drive_lock(drive);
+    const bool known = faults_inject(&drive->setup.axes[axis], code);
+    drive_unlock(drive);
+    return known;
+}
+
+void drive_clear_history(Drive *drive) {
+    drive_lock(drive);
+    drive->storage.history = (FaultHistory){.unsaved = true};
+    drive_unlock(drive);
+}
+
+bool drive_command_encoder(Drive *drive, unsigned axis, unsigned command) {
+    Axis *self = &drive->setup.axes[axis];
+    drive_lock(drive);
+    const bool allowed = !power_drives_motor(&self->power);
+    if (allowed) self->encoder_command |= (uint8_t)command;
+    drive_unlock(drive);
+    return allowed;
+}
+
+AxisStatus drive_axis_status(Drive *drive, unsigned axis) {
+    const Axis *self = &drive->setup.axes[axis];
+    const Feedback *feedback = axis_feedback(self);
+    drive_lock(drive);
+    const AxisStatus status = {
+        .power_state = self->power.state,
+        .mode = self->mode,
+        .controlword = self->settings.controlword,
+        .statusword = statusword_of(self),
+        .position = (int32_t)gear_to_units(&self->gear, feedback->position),
+        .velocity_rps = axis_velocity_sign(self) * feedback->velocity_rps,
+        .torque_nm = axis_torque_sign(self) * feedback->torque_nm,
+        .fault = self->faults.first,
+        .warning = faults_warning(self),
+        .homed = self->homing.homed,
+        .has_brake = self->power.has_brake,
+    };
+    drive_unlock(drive);
+    return status;
+}
+
+unsigned drive_input_function(const Drive *drive, unsigned axis, unsigned input) {
+    return drive->setup.axes[axis].inputs.settings[input].function;
+}

@@ -1,0 +1,134 @@
+#include "drive/profile/axis.h"
+
+#include "drive/base/bytes.h"
+#include "drive/drive.h"
+
+void axis_init(Axis *axis, Drive *drive, unsigned number) {
+    const float unlimited = 1e9F;
+    fill_bytes(axis, 0, sizeof *axis);
+    axis->drive = drive;
+    axis->traits = &drive->setup.model->profile;
+    axis->number = (uint8_t)number;
+    axis->gear = (Gear){.motor_revs = 1, .shaft_revs = 1, .feed_units = 1, .feed_revs = 1, .units_per_rev = 1};
+    axis->limits.soft_enabled = true;
+    axis->probes.sources[1] = PROBE_SOURCE_INPUT_2;
+    axis->settings = (ProfileSettings){
+        .max_profile_velocity_rps = unlimited,
+        .max_motor_speed_rps = unlimited,
+        .torque_mode_speed_rps = unlimited,
+        .max_acceleration_rps2 = unlimited,
+        .max_deceleration_rps2 = unlimited,
+        .max_torque_nm = unlimited,
+        .positive_torque_nm = unlimited,
+        .negative_torque_nm = unlimited,
+        .halt_action = STOP_ON_PROFILE_RAMP,
+        .following_window_rev = unlimited,
+        .zero_speed_rps = 0.1F,
+        .local_controlword =
+            CONTROL_SWITCH_ON | CONTROL_ENABLE_VOLTAGE | CONTROL_NO_QUICK_STOP | CONTROL_ENABLE_OPERATION,
+    };
+}
+
+void axis_start(Axis *axis, const AxisSamples *samples) {
+    control_start(&axis->control, samples);
+    axis->encoder = samples->encoder;
+    axis->protect.link_v = samples->link_v;
+    axis->protect.temperature_c = samples->temperature_c;
+    axis->demand.motion.position = axis_feedback(axis)->position;
+    axis->cyclic.period_chosen = false; /* the power-up value is no choice of the master's */
+    power_start(axis);
+    homing_power_up(axis);
+    inputs_start(axis, samples);
+    limits_configure(axis);
+    faults_follow_causes(axis);
+    axis_command(axis);
+}
+
+static void update_demand_limits(Axis *axis) {
+    const ProfileSettings *settings = &axis->settings;
+    Demand *demand = &axis->demand;
+    const float forward_nm = larger(0, smaller(settings->max_torque_nm, settings->positive_torque_nm));
+    const float backward_nm = larger(0, smaller(settings->max_torque_nm, settings->negative_torque_nm));
+    const bool inverted = axis_torque_sign(axis) < 0;
+    demand->torque_max_nm = inverted ? backward_nm : forward_nm;
+    demand->torque_min_nm = inverted ? -forward_nm : -backward_nm;
+    homing_limit_torque(axis);
+
+    demand->speed_limit_rps = smaller(settings->max_motor_speed_rps, axis->control.settings.motor.max_speed_rps);
+    if (axis->mode == MODE_PROFILE_TORQUE || axis->mode == MODE_CYCLIC_TORQUE)
+        demand->speed_limit_rps = smaller(demand->speed_limit_rps, settings->torque_mode_speed_rps);
+    demand->gain_set = (uint8_t)inputs_number(&axis->inputs, INPUT_GAIN_BIT_0);
+    demand->clear_integrator = input_is_active(&axis->inputs, INPUT_CLEAR_INTEGRATOR);
+}
+
+/* Turning the position round under a running loop would be a jump, so it waits until the motor is free. */
+static void follow_position_polarity(Axis *axis) {
+    const bool reversed = ((axis->settings.polarity & POLARITY_POSITION) != 0) != (axis_torque_sign(axis) < 0);
+    if (reversed == axis->gear.reversed || power_drives_motor(&axis->power)) return;
+    axis->gear.reversed = reversed;
+    limits_configure(axis);
+}
+
+void axis_command(Axis *axis) {
+    follow_position_polarity(axis);
+    const uint16_t rising_bits = power_command(axis);
+    modes_command(axis, (rising_bits & CONTROL_START) != 0);
+    update_demand_limits(axis);
+    probes_command(axis);
+}
+
+static void supervise(Axis *axis, const AxisOutputs *outputs) {
+    protect_supervise(&axis->protect, &axis->drive->setup.model->ratings, &axis->control,
+                      outputs->bridge == BRIDGE_SWITCHING);
+    faults_follow_causes(axis);
+    windows_supervise(axis);
+    power_supervise(axis);
+    gear_follow(&axis->gear, axis_feedback(axis)->position);
+    axis_command(axis);
+    outputs_supervise(axis);
+}
+
+static void serve_encoder_command(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
+    enum { TICKS_TO_CLEAR = 2 };
+    if (axis->encoder_restart_in > 0 && --axis->encoder_restart_in == 0) {
+        control_start(&axis->control, samples);
+        axis_set_origin(axis, 0, 0);
+        axis->homing.homed = false;
+    }
+    if (axis->encoder_command & ENCODER_CLEAR_TURNS) axis->encoder_restart_in = TICKS_TO_CLEAR;
+    axis->encoder = samples->encoder;
+    outputs->encoder_command = axis->encoder_command;
+    axis->encoder_command = 0;
+}
+
+void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
+    serve_encoder_command(axis, samples, outputs);
+    control_sense(&axis->control, samples);
+    protect_tick(&axis->protect, &axis->drive->setup.model->ratings, &axis->control, samples, outputs);
+    if (axis->protect.causes != axis->faults.detected) faults_follow_causes(axis);
+    inputs_tick(axis, samples);
+    probes_tick(axis, samples);
+    if (axis->drive->ticks % TICKS_PER_MS == 0) supervise(axis, outputs);
+
+    limits_tick(axis);
+    if (power_runs_mode(&axis->power))
+        modes_tick(axis);
+    else
+        power_tick(axis);
+    if (axis->demand.mode != CONTROL_POSITION) axis->demand.motion.position = axis_feedback(axis)->position;
+    control_actuate(&axis->control, &axis->demand, samples, outputs);
+    outputs_tick(axis, outputs);
+}
+
+void axis_set_origin(Axis *axis, Position position, int64_t units) {
+    const Position cyclic_target = gear_to_position(&axis->gear, axis->cyclic.target_units);
+    gear_set_origin(&axis->gear, position, units);
+    axis->cyclic.target_units = gear_to_units(&axis->gear, cyclic_target);
+    axis->profile_position.has_last_target = false;
+    limits_configure(axis);
+}
+
+void axis_report(const Axis *axis, Event event) {
+    event.axis = (uint8_t)(axis->number + 1);
+    drive_report(axis->drive, event);
+}

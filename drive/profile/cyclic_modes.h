@@ -1,0 +1,32 @@
+/* The cyclic synchronous modes, which spread each set-point over one cycle of the bus. */
+#pragma once
+
+#include "drive/base/position.h"
+
+#include <stdbool.h>
+
+typedef struct Axis Axis;
+
+typedef struct {
+    /* Objects are bound to these: the period of 60C2h is value x 10^exponent seconds. */
+    uint8_t period_value;
+    int8_t period_exponent;
+    bool period_chosen; /* the master has written it */
+
+    uint32_t sync_period_ns; /* 0 without a shared clock */
+    uint32_t last_arrival_ticks;
+    uint16_t intervals_ticks[3]; /* between the last arrivals */
+
+    uint16_t remaining_ticks;
+    bool held_back; /* by a limit */
+    /* Position. */
+    int32_t commanded;    /* target and offset, as last taken */
+    int64_t target_units; /* the same, counted on past 32 bits */
+    Position target, step;
+    Motion motion;
+    /* Velocity or torque. */
+    float value, target_value, value_step;
+} Cyclic;
+
+/* Call for each cycle's outputs, in any mode, so that the period is known before it is needed. */
+void cyclic_note_arrival(Cyclic *cyclic, uint32_t now_ticks, uint32_t sync_period_ns);

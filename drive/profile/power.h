@@ -1,0 +1,62 @@
+/* The power state machine, with the stops and the brake's delays that its transitions wait for. */
+#pragma once
+
+#include "drive/profile/states.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct Axis Axis;
+
+/* What the motor is doing, which is finer than the state that the master sees. */
+typedef enum {
+    PHASE_FREE,
+    PHASE_RELEASING_BRAKE,
+    PHASE_RUNNING, /* the mode of operation commands it */
+    PHASE_SLOWING,
+    PHASE_HOLDING, /* at rest in Quick stop active */
+    PHASE_ENGAGING_BRAKE,
+} PowerPhase;
+
+typedef struct {
+    /* Objects are bound to these. */
+    bool has_brake;
+    uint32_t brake_release_ms, brake_engage_ms;
+
+    uint8_t state;        /* PowerState */
+    uint8_t phase;        /* PowerPhase */
+    uint8_t after_stop;   /* the PowerState that a stop leads to */
+    uint32_t waited_ms;   /* in this phase */
+    uint16_t controlword; /* the one in force */
+    uint16_t bus_controlword;
+    bool local;         /* an input or a rule has enabled the axis, and the master has not spoken since */
+    bool bus_overruled; /* `overruling_controlword` stands in until the master sends one again */
+    uint16_t overruling_controlword;
+} Power;
+
+void power_start(Axis *axis);
+/* Makes the transitions that the controlword asks for, and returns its bits that rose. */
+uint16_t power_command(Axis *axis);
+/* Every millisecond. */
+void power_supervise(Axis *axis);
+/* Sets the demand while no mode of operation does. */
+void power_tick(Axis *axis);
+/* Starts the fault reaction. `at_once` frees the motor, whatever the option says. */
+void power_trip(Axis *axis, bool at_once);
+/* A fault reset from any source. */
+void power_reset_fault(Axis *axis);
+void power_set_local(Axis *axis, bool enabled);
+/* The bus has left its operational state; `lost` if the master did not ask for that. */
+void power_bus_stopped(Axis *axis, bool lost);
+
+static inline bool power_drives_motor(const Power *power) {
+    return power->phase != PHASE_FREE;
+}
+
+static inline bool power_runs_mode(const Power *power) {
+    return power->phase == PHASE_RUNNING;
+}
+
+static inline bool power_wants_brake_released(const Power *power) {
+    return power->phase != PHASE_FREE && power->phase != PHASE_ENGAGING_BRAKE;
+}

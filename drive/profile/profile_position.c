@@ -1,0 +1,130 @@
+#include "drive/profile/profile_position.h"
+
+#include "drive/profile/axis.h"
+#include "drive/profile/ramps.h"
+
+static float distance_rev(Position to, Position from) {
+    return position_to_rev(position_sub(to, from));
+}
+
+static bool can_move(const PlannerLimits *limits) {
+    return limits->speed_rps > 0 && limits->acceleration_rps2 > 0 && limits->deceleration_rps2 > 0;
+}
+
+static void stop(Axis *axis, StopAction action) {
+    const PlannerLimits limits = ramps_for_stop(axis, action);
+    planner_run_at(&axis->planner, 0, &limits);
+}
+
+static void abandon(Axis *axis, StopAction action) {
+    ProfilePosition *mode = &axis->profile_position;
+    mode->moving = mode->waiting = mode->has_last_target = false;
+    mode->abandoned = true;
+    mode->blend_direction = 0;
+    stop(axis, action);
+}
+
+/* To blend, head for the next target with this one's limits, and take the next one's on passing. A next target that
+ * is close or behind can then never be overshot. */
+static void plan(Axis *axis) {
+    ProfilePosition *mode = &axis->profile_position;
+    mode->blend_direction = 0;
+    if (mode->halted) {
+        stop(axis, (StopAction)axis->settings.halt_action);
+    } else if (mode->moving && !can_move(&mode->current.limits)) {
+        abandon(axis, STOP_ON_PROFILE_RAMP);
+    } else if (mode->moving) {
+        const float first_leg_rev = distance_rev(mode->current.target, axis->planner.now.position);
+        const float second_leg_rev = distance_rev(mode->next.target, mode->current.target);
+        const bool blends = mode->waiting && mode->blend && first_leg_rev * second_leg_rev > 0;
+        if (blends) mode->blend_direction = sign_of(first_leg_rev);
+        planner_move_to(&axis->planner, blends ? mode->next.target : mode->current.target, &mode->current.limits);
+    }
+}
+
+static void begin(Axis *axis, const SetPoint *set_point) {
+    ProfilePosition *mode = &axis->profile_position;
+    mode->current = *set_point;
+    mode->moving = true;
+    mode->waiting = mode->abandoned = false;
+    axis->limits.soft_holding = set_point->clamped;
+    windows_new_target(&axis->windows);
+    plan(axis);
+}
+
+static int64_t target_units(const Axis *axis) {
+    const ProfilePosition *mode = &axis->profile_position;
+    const ProfileSettings *settings = &axis->settings;
+    const Position demand = axis->planner.now.position;
+    if (!(axis->power.controlword & CONTROL_RELATIVE))
+        return gear_unwrap(&axis->gear, demand, settings->target_position);
+
+    int64_t base = mode->last_target_units;
+    if (settings->relative_base == RELATIVE_TO_ACTUAL)
+        base = gear_to_units(&axis->gear, axis_feedback(axis)->position);
+    else if (settings->relative_base == RELATIVE_TO_DEMAND || !mode->has_last_target)
+        base = gear_to_units(&axis->gear, demand);
+    return position_add(base, settings->target_position);
+}
+
+static void take_set_point(Axis *axis) {
+    ProfilePosition *mode = &axis->profile_position;
+    const bool at_once = (axis->power.controlword & CONTROL_IMMEDIATE) || !mode->moving;
+    if (mode->waiting && !at_once) return; /* bit 12 said that there was no room */
+
+    const int64_t units = target_units(axis);
+    const Position wanted = gear_to_position(&axis->gear, units);
+    const Position target = limits_bound_target(axis, wanted);
+    const SetPoint set_point = {target, ramps_for_profile(axis), target != wanted};
+    mode->last_target_units = set_point.clamped ? gear_to_units(&axis->gear, target) : units;
+    mode->has_last_target = mode->acknowledged = true;
+    if (at_once) {
+        begin(axis, &set_point);
+        return;
+    }
+    mode->next = set_point;
+    mode->waiting = true;
+    mode->blend = (axis->power.controlword & CONTROL_BLEND) != 0;
+    if (mode->blend) plan(axis);
+}
+
+static void enter(Axis *axis) {
+    axis->profile_position = (ProfilePosition){0};
+    stop(axis, STOP_ON_PROFILE_RAMP);
+}
+
+static void command(Axis *axis, bool start) {
+    ProfilePosition *mode = &axis->profile_position;
+    if (modes_halted(axis) != mode->halted) {
+        mode->halted = !mode->halted;
+        windows_new_target(&axis->windows);
+        plan(axis);
+    }
+    if (mode->moving && !mode->halted && windows_position_reached(axis)) {
+        mode->moving = false;
+        if (mode->waiting) begin(axis, &mode->next);
+    }
+    if (start) take_set_point(axis);
+    if (!(axis->power.controlword & CONTROL_START) && !mode->waiting) mode->acknowledged = false;
+}
+
+static void tick(Axis *axis) {
+    ProfilePosition *mode = &axis->profile_position;
+    if (mode->moving && (mode->blend_direction != 0 || limits_any_switch(&axis->limits))) {
+        const float remaining_rev = distance_rev(mode->current.target, axis->planner.now.position);
+        if (remaining_rev != 0 && limits_switch_blocks(&axis->limits, remaining_rev))
+            abandon(axis, STOP_ON_QUICK_RAMP);
+        else if (mode->blend_direction != 0 && remaining_rev * mode->blend_direction <= 0)
+            begin(axis, &mode->next);
+    }
+    modes_follow_planner(axis);
+}
+
+static uint16_t status(const Axis *axis) {
+    const ProfilePosition *mode = &axis->profile_position;
+    const bool reached = mode->halted ? planner_done(&axis->planner) && axis_at_standstill(axis)
+                                      : !mode->moving && !mode->abandoned && windows_position_reached(axis);
+    return (uint16_t)((reached ? STATUS_TARGET_REACHED : 0) | (mode->acknowledged ? STATUS_MODE_BIT_12 : 0));
+}
+
+const ModeOfOperation profile_position_mode = {MODE_PROFILE_POSITION, CONTROL_POSITION, enter, command, tick, status};

@@ -1,0 +1,23 @@
+/* Profile position mode: one set-point in progress, and one that waits. */
+#pragma once
+
+#include "drive/motion/planner.h"
+
+typedef struct {
+    Position target;
+    PlannerLimits limits;
+    bool clamped; /* to a software limit */
+} SetPoint;
+
+typedef struct {
+    SetPoint current, next;
+    bool moving;  /* `current` has not been reached */
+    bool waiting; /* `next` is taken */
+    bool blend;   /* pass `current` at speed on the way to `next` */
+    bool acknowledged;
+    bool halted;
+    bool abandoned;        /* the last set-point could not be reached: a limit switch, or a profile of 0 */
+    float blend_direction; /* 0 unless the planner already heads for `next` */
+    bool has_last_target;
+    int64_t last_target_units; /* relative moves add to this, so that they lose nothing to rounding */
+} ProfilePosition;

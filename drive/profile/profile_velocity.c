@@ -1,0 +1,48 @@
+#include "drive/profile/profile_velocity.h"
+
+#include "drive/profile/axis.h"
+#include "drive/profile/ramps.h"
+
+static bool same_ramps(const PlannerLimits *a, const PlannerLimits *b) {
+    return a->acceleration_rps2 == b->acceleration_rps2 && a->deceleration_rps2 == b->deceleration_rps2 &&
+           a->jerk_rps3 == b->jerk_rps3;
+}
+
+static void enter(Axis *axis) {
+    axis->profile_velocity.planned = false;
+}
+
+static void command(Axis *axis, bool start) {
+    (void)start;
+    ProfileVelocity *mode = &axis->profile_velocity;
+    const bool halted = modes_halted(axis);
+    const float top_rps = ramps_top_speed_rps(axis);
+    const float velocity_rps =
+        halted ? 0 : clamp(axis_velocity_sign(axis) * axis->settings.target_velocity_rps, -top_rps, top_rps);
+    PlannerLimits limits =
+        halted ? ramps_for_stop(axis, (StopAction)axis->settings.halt_action) : ramps_for_profile(axis);
+    /* A ramp of 0 leaves the speed as it is. */
+    const float next_to_nothing_rps2 = 1e-9F;
+    limits.acceleration_rps2 = larger(limits.acceleration_rps2, next_to_nothing_rps2);
+    limits.deceleration_rps2 = larger(limits.deceleration_rps2, next_to_nothing_rps2);
+
+    if (mode->planned && velocity_rps == mode->velocity_rps && same_ramps(&limits, &mode->limits)) return;
+    *mode = (ProfileVelocity){true, velocity_rps, limits};
+    planner_run_at(&axis->planner, velocity_rps, &limits);
+}
+
+static void tick(Axis *axis) {
+    modes_follow_planner(axis);
+    Motion *motion = &axis->demand.motion;
+    if (!limits_bound_velocity(axis, motion)) return;
+    planner_reset(&axis->planner, motion);
+    axis->profile_velocity.planned = false;
+}
+
+static uint16_t status(const Axis *axis) {
+    const bool reached =
+        modes_halted(axis) ? planner_done(&axis->planner) && axis_at_standstill(axis) : windows_velocity_reached(axis);
+    return (uint16_t)((reached ? STATUS_TARGET_REACHED : 0) | (windows_zero_speed(axis) ? STATUS_MODE_BIT_12 : 0));
+}
+
+const ModeOfOperation profile_velocity_mode = {MODE_PROFILE_VELOCITY, CONTROL_VELOCITY, enter, command, tick, status};

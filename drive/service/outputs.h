@@ -1,0 +1,31 @@
+/* Digital outputs and the holding brake's coil, by function or forced by the master. */
+#pragma once
+
+#include "drive/hardware.h"
+#include "drive/service/functions.h"
+
+typedef struct Axis Axis;
+
+typedef struct {
+    uint8_t function; /* OutputFunction */
+    bool inverted;
+} OutputSettings;
+
+typedef struct {
+    /* Objects are bound to these. */
+    OutputSettings settings[MAX_OUTPUTS];
+    uint32_t forced, forced_mask; /* 60FEh: the brake in bit 0, and the pins from bit 16 */
+    float compare_current_a;      /* 0 turns the comparator off */
+    bool compare_magnitude;
+    uint32_t compare_time_ms;
+
+    uint32_t above_current_ms;
+    bool chopper_was_on; /* since the last millisecond */
+    bool chopper_reported;
+    int32_t turn; /* the last millisecond's, to see the index go by */
+    uint8_t pins;
+} Outputs;
+
+/* Every millisecond: works out the pins. */
+void outputs_supervise(Axis *axis);
+void outputs_tick(Axis *axis, AxisOutputs *outputs);

@@ -1,0 +1,10 @@
+/* What the CD300E does that its table cannot say. */
+#pragma once
+
+#include "drive/model.h"
+
+ObjectValue cd300e_read(Drive *drive, const Object *object);
+Abort cd300e_write(Drive *drive, const Object *object, ObjectValue value);
+Abort cd300e_guard(const Drive *drive, const Object *object);
+void cd300e_start(Drive *drive);
+uint16_t cd300e_statusword(const Drive *drive, unsigned axis, uint16_t standard);
