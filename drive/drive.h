@@ -23,7 +23,7 @@ typedef struct Drive {
     BusLink bus;
     Storage storage;
     const Object *last_ignored; /* so that a value refused in every cycle is reported once */
-    uint32_t model_state;       /* for the model's hooks */
+    uint32_t model_state[8];    /* for the model's hooks */
     bool restart_requested;     /* the board should restart the firmware once no reply is waiting to go out */
 } Drive;
 

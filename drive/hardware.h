@@ -61,6 +61,14 @@ typedef struct {
 enum { FLASH_WORD_BYTES = 8, FLASH_SECTOR_BYTES = 4096 };
 
 typedef struct {
+    uint32_t id;
+    bool extended, remote;
+    uint8_t size;
+    uint8_t data[8];
+} CanFrame;
+
+/* A board leaves out the calls of buses that it does not have. */
+typedef struct {
     void *context; /* the first argument of every call */
 
     /* Background. Holds off the interrupt for a few microseconds; the calls do not nest. */
@@ -73,6 +81,14 @@ typedef struct {
     /* Background. The EtherCAT chip's registers and memory, through its process data interface. */
     void (*esc_read)(void *context, uint16_t address, uint8_t *data, uint16_t size);
     void (*esc_write)(void *context, uint16_t address, const uint8_t *data, uint16_t size);
+
+    /* Background. The board queues frames both ways; false means that the queue is full, or empty. */
+    bool (*can_send)(void *context, const CanFrame *frame);
+    bool (*can_receive)(void *context, CanFrame *frame);
+
+    /* Background. The RS-485 port, through the board's buffers. Receiving returns how many bytes there were. */
+    void (*serial_send)(void *context, const uint8_t *data, uint16_t size);
+    uint16_t (*serial_receive)(void *context, uint8_t *data, uint16_t capacity);
 
     /* Background. Addresses count from the start of the drive's own area. False means that the flash failed. */
     void (*flash_read)(void *context, uint32_t address, uint8_t *data, uint32_t size);

@@ -52,6 +52,10 @@ typedef struct {
      * is stored. */
     ObjectValue (*read)(Drive *drive, const Object *object);
     Abort (*write)(Drive *drive, const Object *object, ObjectValue value);
+    /* An object bound to SIGNAL_MODEL_SETTING has a new value, from any source. Also for each of them at power-up. */
+    void (*apply)(Drive *drive, const Object *object);
+    /* Just before an axis acts on its commands: after each change, and in the interrupt every millisecond. */
+    void (*command)(Drive *drive, unsigned axis);
     /* May refuse SDO access to any object. Runs without the lock. */
     Abort (*guard)(const Drive *drive, const Object *object);
     /* After the objects have their power-up values. */
@@ -71,7 +75,12 @@ typedef struct Model {
     uint8_t fault_count;
     StageRatings ratings;
     ProfileTraits profile;
+    const ControlSettings *control; /* for what no object sets; may be NULL */
     EthercatLayout ethercat;
+    const struct CanopenTraits *canopen; /* NULL for a drive on EtherCAT */
+    const struct Model *on_canopen;      /* the same drive with the other bus, if it has both */
+    const struct ModbusMap *modbus;      /* NULL for our own map */
+    const struct FileTraits *files;      /* NULL if it takes no configuration or firmware files */
     Kit kit;
     ModelHooks hooks;
 } Model;

@@ -75,6 +75,7 @@ static void rescale(Drive *drive, Axis *axis) {
 void dictionary_assign(Drive *drive, const Object *object, ObjectValue value) {
     *slot_of(drive, object) = value;
     if (object->flags & OBJECT_AT_RESTART) return;
+    if (object->signal == SIGNAL_MODEL_SETTING) drive->setup.model->hooks.apply(drive, object);
     Axis *axis = axis_of(drive, object);
     switch (pass_to_core(drive, object)) {
     case EFFECT_NONE: break;
@@ -133,8 +134,7 @@ static Abort ask_owner(Drive *drive, const Object *object, ObjectValue value) {
     switch (object->signal) {
     case SIGNAL_PDO_MAPPING:
     case SIGNAL_PDO_ASSIGNMENT: return pdo_check_write(drive, object, value.u);
-    case SIGNAL_MODEL:
-    case SIGNAL_MODEL_SETTING: return drive->setup.model->hooks.write(drive, object, value);
+    case SIGNAL_MODEL: return drive->setup.model->hooks.write(drive, object, value);
     default: return ABORT_NONE;
     }
 }
@@ -172,7 +172,6 @@ void dictionary_restore_defaults(Drive *drive, uint16_t first_index, uint16_t la
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++) {
         if (object->index < first_index || object->index > last_index || !(object->flags & OBJECT_SAVED)) continue;
         if (slot_of(drive, object)->u == object->initial.u) continue;
-        if (object->signal == SIGNAL_MODEL_SETTING) model->hooks.write(drive, object, object->initial);
         drive_lock(drive);
         dictionary_assign(drive, object, object->initial);
         drive_unlock(drive);
@@ -191,4 +190,6 @@ void dictionary_apply_all(Drive *drive) {
         if (signal_is_setting((Signal)object->signal)) pass_to_core(drive, object);
     for (unsigned n = 0; n < model->axis_count; n++)
         rescale(drive, &drive->setup.axes[n]);
+    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+        if (object->signal == SIGNAL_MODEL_SETTING) model->hooks.apply(drive, object);
 }

@@ -10,6 +10,7 @@ void axis_init(Axis *axis, Drive *drive, unsigned number) {
     axis->traits = &drive->setup.model->profile;
     axis->number = (uint8_t)number;
     axis->gear = (Gear){.motor_revs = 1, .shaft_revs = 1, .feed_units = 1, .feed_revs = 1, .units_per_rev = 1};
+    if (drive->setup.model->control) axis->control.settings = *drive->setup.model->control;
     axis->limits.soft_enabled = true;
     axis->probes.sources[1] = PROBE_SOURCE_INPUT_2;
     axis->settings = (ProfileSettings){
@@ -70,6 +71,8 @@ static void follow_position_polarity(Axis *axis) {
 }
 
 void axis_command(Axis *axis) {
+    const ModelHooks *hooks = &axis->drive->setup.model->hooks;
+    if (hooks->command) hooks->command(axis->drive, axis->number);
     follow_position_polarity(axis);
     const uint16_t rising_bits = power_command(axis);
     modes_command(axis, (rising_bits & CONTROL_START) != 0);

@@ -109,5 +109,12 @@ const Model model_cd300e = {
             .input_wiring = {INPUT_ENABLE, INPUT_FAULT_RESET, INPUT_LIMIT_POSITIVE, INPUT_LIMIT_NEGATIVE, INPUT_HOME,
                              INPUT_START_HOMING},
         },
-    .hooks = {cd300e_read, cd300e_write, cd300e_guard, cd300e_start, cd300e_statusword},
+    .hooks =
+        {
+            .read = cd300e_read,
+            .write = cd300e_write,
+            .apply = cd300e_apply,
+            .guard = cd300e_guard,
+            .statusword = cd300e_statusword,
+        },
 };

@@ -18,7 +18,7 @@ enum {
     MODE_OF_OPERATION = 0x606000,
 };
 
-enum { LOCKED = 1 << 0 }; /* in Drive.model_state */
+enum { UNLOCKED = 1 << 0 }; /* in Drive.model_state */
 enum { READS_WHILE_SAVING = 2, READS_WHILE_LOCKED = 9527, STATUS_HOMED = 1 << 15 };
 
 static const Object *row(const Drive *drive, uint32_t address) {
@@ -30,7 +30,7 @@ static uint32_t stored(const Drive *drive, uint32_t address) {
 }
 
 static bool is_locked(const Drive *drive) {
-    return (drive->model_state & LOCKED) && stored(drive, PASSWORD) != 0;
+    return !(drive->model_state[0] & UNLOCKED) && stored(drive, PASSWORD) != 0;
 }
 
 /* Encoder counts over position units, in lowest terms, and cut down to 32 bits if need be. */
@@ -111,20 +111,14 @@ static Abort operate_encoder(Drive *drive, uint32_t operation) {
 static Abort write_password(Drive *drive, const Object *object, ObjectValue value) {
     if (is_locked(drive)) {
         if (value.u != stored(drive, PASSWORD)) return ABORT_VALUE;
-        drive->model_state &= ~(uint32_t)LOCKED;
+        drive->model_state[0] |= UNLOCKED;
         return ABORT_NONE;
     }
     drive_lock(drive);
     dictionary_assign(drive, object, value);
     drive_unlock(drive);
-    drive->model_state |= LOCKED;
+    drive->model_state[0] &= ~(uint32_t)UNLOCKED;
     return ABORT_NONE;
-}
-
-/* The manual has one delay, which serves both ways. */
-static void set_brake_delay(Drive *drive, uint32_t delay_ms) {
-    Power *power = &drive->setup.axes->power;
-    power->brake_release_ms = power->brake_engage_ms = delay_ms;
 }
 
 Abort cd300e_write(Drive *drive, const Object *object, ObjectValue value) {
@@ -137,7 +131,6 @@ Abort cd300e_write(Drive *drive, const Object *object, ObjectValue value) {
                    ? ABORT_NONE
                    : ABORT_DEVICE_STATE;
     case PASSWORD: return write_password(drive, object, value);
-    case BRAKE_DELAY: set_brake_delay(drive, value.u); return ABORT_NONE;
     default: return ABORT_NONE;
     }
 }
@@ -149,14 +142,17 @@ Abort cd300e_guard(const Drive *drive, const Object *object) {
     return application_data && is_locked(drive) ? ABORT_LOCAL_CONTROL : ABORT_NONE;
 }
 
-void cd300e_start(Drive *drive) {
-    const Object *mode = row(drive, MODE_OF_OPERATION);
-    if (!(mode->flags & OBJECT_PINNED)) dictionary_assign(drive, mode, (ObjectValue){stored(drive, POWER_ON_MODE)});
-    set_brake_delay(drive, stored(drive, BRAKE_DELAY));
-    drive->model_state = LOCKED;
+void cd300e_apply(Drive *drive, const Object *object) {
     enum { SERIAL_ENCODER = 1 }; /* the only kind that the hardware takes */
-    if (stored(drive, ENCODER_TYPE) != SERIAL_ENCODER)
-        drive->setup.axes->faults.model_causes = cause_bit(CAUSE_MOTOR_DATA);
+    Axis *axis = drive->setup.axes;
+    const ObjectValue value = dictionary_stored(drive, object);
+    const Object *mode = row(drive, MODE_OF_OPERATION);
+    if (object_address(object) == BRAKE_DELAY) /* the manual has one, which serves both ways */
+        axis->power.brake_release_ms = axis->power.brake_engage_ms = value.u;
+    else if (object_address(object) == POWER_ON_MODE && !(mode->flags & OBJECT_PINNED))
+        dictionary_assign(drive, mode, value);
+    else if (object_address(object) == ENCODER_TYPE && value.u != SERIAL_ENCODER)
+        axis->faults.model_causes = cause_bit(CAUSE_MOTOR_DATA);
 }
 
 /* Bits 10 to 15, as each mode's section of the manual lists them. */

@@ -55,12 +55,13 @@ static ShaftSpan steady_stretch(ShaftSpan span, Position shaft) {
 }
 
 void switch_bank_settle(SwitchBank *bank, Position shaft) {
-    bank->levels = 0;
+    bank->levels = bank->wired = 0;
     bank->quiet = everywhere;
     for (unsigned input = 0; input < bank->input_count; input++) {
         const ShaftSpan span = span_of(bank, input);
         const ShaftSpan steady = steady_stretch(span, shaft);
         if (holds(span, shaft)) bank->levels |= (uint8_t)(1U << input);
+        if (span.from <= span.to || bank->wires[input] == WIRE_OFF) bank->wired |= (uint8_t)(1U << input);
         if (steady.from > bank->quiet.from) bank->quiet.from = steady.from;
         if (steady.to < bank->quiet.to) bank->quiet.to = steady.to;
     }

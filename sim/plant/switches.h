@@ -28,7 +28,7 @@ typedef struct {
     uint8_t wires[MAX_INPUTS];                                    /* InputWire */
     uint8_t default_functions[MAX_INPUTS], functions[MAX_INPUTS]; /* InputFunction */
 
-    uint8_t levels;
+    uint8_t levels, wired;
     ShaftSpan quiet; /* while the shaft stays in here, no input changes */
 } SwitchBank;
 
@@ -45,4 +45,5 @@ void switch_bank_capture(SwitchBank *bank, Position start, Position end, AxisSam
 static inline void switch_bank_sample(SwitchBank *bank, Position start, Position end, AxisSamples *samples) {
     if (end < bank->quiet.from || end > bank->quiet.to) switch_bank_capture(bank, start, end, samples);
     samples->inputs = bank->levels;
+    samples->inputs_wired = bank->wired;
 }
