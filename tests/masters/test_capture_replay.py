@@ -12,7 +12,7 @@ pytestmark = pytest.mark.skipif(not CAPTURE.exists(), reason=f"{CAPTURE} is abse
 
 ETHERCAT = 0x88A4
 PACKET_BLOCK = 6
-RAM = 0x1000
+REPLY_MAILBOX = 0x1080
 AL_CONTROL, AL_STATUS, DL_STATUS, PDI_CONTROL, EEPROM_DATA = 0x0120, 0x0130, 0x0110, 0x0140, 0x0508
 MAILBOX_STATUS = {0x0805, 0x080D}
 RECEIVE_TIMES = {0x0900, 0x0904, 0x0918}
@@ -41,7 +41,7 @@ def only_datagram(frame):
 
 @pytest.fixture(params=["servo", "cd300e"])
 def replies(request, start_rig):
-    """Pairs of the real chips' reply and ours, for each access to a register."""
+    """Pairs of the real chips' reply and ours, for each frame."""
     rig = start_rig(request.param, count=2)
     frames = list(captured_frames())
     pairs = []
@@ -53,8 +53,7 @@ def replies(request, start_rig):
             ours = link.recv(2048)
             assert ours[:16] == real[:16]
             pairs.append((only_datagram(real), only_datagram(ours)))
-    pairs = [(real, ours) for real, ours in pairs if real.offset < RAM]
-    assert len(pairs) == 864
+    assert len(pairs) == 888
     return pairs
 
 
@@ -65,7 +64,7 @@ def test_working_counters_are_the_real_chips_but_for_one_hasty_state_request(rep
 
 
 def test_registers_read_the_same_unless_they_hold_the_devices_own_data(replies):
-    own_data = {EEPROM_DATA, PDI_CONTROL, DL_STATUS, AL_STATUS} | MAILBOX_STATUS | RECEIVE_TIMES
+    own_data = {REPLY_MAILBOX, EEPROM_DATA, PDI_CONTROL, DL_STATUS, AL_STATUS} | MAILBOX_STATUS | RECEIVE_TIMES
     for real, ours in replies:
         assert (ours.command, ours.index, ours.slave) == (real.command, real.index, real.slave)
         if real.offset not in own_data:
