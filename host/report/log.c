@@ -45,6 +45,8 @@ void log_line(const Station *station, unsigned axis, const char *message) {
 
 void log_event(DriveLog *log, const Station *station, const Event *event) {
     const Notice notice = notice_for_event(station->setup.model, event);
+    /* Every drive starts the same way; after a restart or a power cycle these lines show that it happened. */
+    if (station->booting && station->ticks == 0 && notice.level == LEVEL_INFO) return;
     Allowance allowance = notice.level == LEVEL_HINT ? same_mistake : same_change;
     Repeat repeat = {event->kind, event->axis, {event->values[0], event->values[1]}, 0, station_time_ns(station)};
     uint32_t place = count_repeat(log, repeat, allowance);

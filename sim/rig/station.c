@@ -94,8 +94,10 @@ static void boot(Station *station) {
         plant_tick(&copy, &station->outputs[axis], &samples[axis]);
     }
     station->restart_by_tick = 0;
+    station->booting = true;
     drive_init(&station->drive, &station->board, samples);
     ethercat_init(&station->ethercat, &station->drive);
+    station->booting = false;
     follow_wiring(station);
 }
 

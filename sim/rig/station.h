@@ -30,7 +30,7 @@ struct Station {
     AxisOutputs outputs[MAX_AXES];
     Flash flash;
     Esc *chip;
-    bool powered;
+    bool powered, booting;
     uint64_t ticks;           /* since the rig's time 0, with or without power */
     uint64_t restart_by_tick; /* 0 unless a restart waits for the master to read its reply */
     uint8_t sii[SII_BYTES];   /* what the chip's EEPROM starts with */

@@ -16,7 +16,7 @@ def test_each_change_of_state_is_one_line(start_rig, start_master):
     master = start_master(rig)
     master.to_op()
     master.enable(Mode.CSP)
-    assert [line for line in messages(rig) if "mode" not in line and "Not ready" not in line] == [
+    assert [line for line in messages(rig) if "mode" not in line] == [
         "EtherCAT INIT -> PRE-OP",
         "EtherCAT PRE-OP -> SAFE-OP",
         "EtherCAT SAFE-OP -> OP",

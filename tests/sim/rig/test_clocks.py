@@ -52,7 +52,7 @@ def test_the_speed_on_the_real_clock_does_not_depend_on_the_masters_cycle(start_
 def test_lockstep_runs_repeat_to_the_byte_and_the_seed_changes_them(start_rig, start_master):
     def record(pause_s, *options):
         master = start_master(start_rig(count=2, options=options))
-        spin(master, dc=True)
+        spin(master)
         inputs = []
         for cycle in range(300):
             time.sleep(pause_s if cycle == 100 else 0)
