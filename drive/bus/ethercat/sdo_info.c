@@ -153,7 +153,7 @@ static void append_entry(const Object *row, unsigned info, Reply *reply) {
     const uint32_t size = object_size(row);
     append(reply, info, 1);
     append(reply, row->type, sizeof(uint16_t));
-    append(reply, 8 * size, sizeof(uint16_t));
+    append(reply, row->type == TYPE_BOOL ? 1 : 8 * size, sizeof(uint16_t));
     append(reply, access_of(row), sizeof(uint16_t));
     if (info & INFO_DEFAULT) append(reply, row->initial.u, size);
     if (info & INFO_MINIMUM) append(reply, row->min.u, size);
