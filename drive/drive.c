@@ -9,6 +9,7 @@ void drive_init(Drive *drive, const DriveSetup *setup, const AxisSamples *sample
     const Model *model = kept.model;
     fill_bytes(drive, 0, sizeof *drive);
     drive->setup = kept;
+    drive->address_switches = samples[0].address_switches;
     for (unsigned n = 0; n < model->axis_count; n++)
         axis_init(&kept.axes[n], drive, n);
 
@@ -27,7 +28,15 @@ void drive_tick(Drive *drive, const AxisSamples *samples, AxisOutputs *outputs) 
 }
 
 void drive_poll(Drive *drive) {
+    const ModelHooks *hooks = &drive->setup.model->hooks;
+    if (hooks->poll) hooks->poll(drive);
     storage_poll(drive);
+}
+
+bool drive_finish_saving(Drive *drive) {
+    while (storage_busy(drive))
+        storage_poll(drive);
+    return !drive->storage.damaged;
 }
 
 bool drive_inject_fault(Drive *drive, unsigned axis, uint32_t code) {
@@ -71,6 +80,14 @@ AxisStatus drive_axis_status(Drive *drive, unsigned axis) {
     };
     drive_unlock(drive);
     return status;
+}
+
+unsigned drive_leds(const Drive *drive, Led leds[MAX_LEDS]) {
+    const ModelHooks *hooks = &drive->setup.model->hooks;
+    drive_lock(drive);
+    const unsigned count = hooks->leds ? hooks->leds(drive, leds) : 0;
+    drive_unlock(drive);
+    return count;
 }
 
 unsigned drive_input_function(const Drive *drive, unsigned axis, unsigned input) {

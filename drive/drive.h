@@ -24,6 +24,7 @@ typedef struct Drive {
     Storage storage;
     const Object *last_ignored; /* so that a value refused in every cycle is reported once */
     uint32_t model_state[8];    /* for the model's hooks */
+    uint8_t address_switches;   /* as they were at power-up */
     bool restart_requested;     /* the board should restart the firmware once no reply is waiting to go out */
 } Drive;
 
@@ -37,6 +38,8 @@ void drive_poll(Drive *drive);
 /* Raises one of the model's faults or warnings, as if its cause had come and gone. False if there is no such code. */
 bool drive_inject_fault(Drive *drive, unsigned axis, uint32_t code);
 void drive_clear_history(Drive *drive);
+/* Blocks until the saves that were asked for are in flash. False if they failed. */
+bool drive_finish_saving(Drive *drive);
 /* Sends EncoderCommand bits to an axis's encoder. False, and nothing is sent, while the motor is driven. */
 bool drive_command_encoder(Drive *drive, unsigned axis, unsigned command);
 
@@ -52,6 +55,8 @@ typedef struct {
 } AxisStatus;
 
 AxisStatus drive_axis_status(Drive *drive, unsigned axis);
+/* The model's own LEDs. Returns how many there are. */
+unsigned drive_leds(const Drive *drive, Led leds[MAX_LEDS]);
 /* The InputFunction that an input has now; `input` counts from 0. */
 unsigned drive_input_function(const Drive *drive, unsigned axis, unsigned input);
 

@@ -30,10 +30,11 @@ typedef struct {
     Position encoder; /* quantised. A whole turn is the index mark, and the rotor's d axis is on phase U there */
     float phase_current_a[2]; /* into phases U and V, or a stepper's coils A and B */
     float link_v;
-    float temperature_c;  /* of the power stage */
-    uint8_t alarms;       /* Alarm bits */
-    uint8_t inputs;       /* bit n: input n+1 conducts */
-    uint8_t inputs_wired; /* those with a switch connected; a board that cannot tell sets them all */
+    float temperature_c;      /* of the power stage */
+    uint8_t address_switches; /* as a number; only the first axis has them */
+    uint8_t alarms;           /* Alarm bits */
+    uint8_t inputs;           /* bit n: input n+1 conducts */
+    uint8_t inputs_wired;     /* those with a switch connected; a board that cannot tell sets them all */
     /* Capture unit: the inputs that had an edge since the last tick, and how long before this one. */
     uint8_t rising_edges, falling_edges;
     uint16_t rising_age_ns[MAX_INPUTS], falling_age_ns[MAX_INPUTS];

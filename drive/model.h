@@ -20,6 +20,7 @@ typedef struct {
     uint8_t severity;       /* FaultSeverity */
     uint8_t error_register; /* the bits of 1001h besides bit 0 */
     bool needs_restart;     /* a fault reset does not clear it */
+    bool clears_itself;     /* no reset is needed once the cause has gone */
 } FaultType;
 
 /* The identity is in the objects 1008h and 1018h. */
@@ -46,6 +47,16 @@ typedef struct {
     uint8_t input_wiring[MAX_INPUTS]; /* each input's default InputFunction */
 } Kit;
 
+typedef enum { LED_OFF, LED_ON, LED_SLOW, LED_FAST, LED_FLASHES } LedPattern;
+
+typedef struct {
+    const char *name;
+    uint8_t pattern; /* LedPattern */
+    uint8_t flashes; /* in each group, for LED_FLASHES */
+} Led;
+
+enum { MAX_LEDS = 8 };
+
 /* What a table cannot say. Any may be NULL. All run in the background, under the lock unless marked. */
 typedef struct {
     /* Objects bound to SIGNAL_MODEL. `write` runs without the lock, after the row's own checks; if it agrees, the value
@@ -57,9 +68,13 @@ typedef struct {
     /* Just before an axis acts on its commands: after each change, and in the interrupt every millisecond. */
     void (*command)(Drive *drive, unsigned axis);
     /* May refuse SDO access to any object. Runs without the lock. */
-    Abort (*guard)(const Drive *drive, const Object *object);
+    Abort (*guard)(const Drive *drive, const Object *object, bool writing);
     /* After the objects have their power-up values. */
     void (*start)(Drive *drive);
+    /* With every drive_poll, without the lock. */
+    void (*poll)(Drive *drive);
+    /* The model's own LEDs, besides the bus's. Returns how many there are. */
+    unsigned (*leds)(const Drive *drive, Led leds[MAX_LEDS]);
     /* Changes the standard statusword into the model's. */
     uint16_t (*statusword)(const Drive *drive, unsigned axis, uint16_t standard);
 } ModelHooks;

@@ -44,6 +44,14 @@ static ObjectValue value_from_bits(const Object *object, uint32_t bits) {
     return (ObjectValue){.u = bits};
 }
 
+ObjectValue dictionary_stored_at(const Drive *drive, uint32_t address) {
+    return *slot_of(drive, dictionary_row(drive, address));
+}
+
+const Object *dictionary_row(const Drive *drive, uint32_t address) {
+    return dictionary_find(drive->setup.model, (uint16_t)(address >> 8), (uint8_t)address);
+}
+
 ObjectValue dictionary_stored(const Drive *drive, const Object *object) {
     return *slot_of(drive, object);
 }
@@ -60,8 +68,8 @@ static Effect pass_to_core(Drive *drive, const Object *object) {
     return signal_write(drive, object, unit_to_core(axis_of(drive, object), object, *slot_of(drive, object)));
 }
 
-/* The objects keep their numbers, so what those mean to the core has changed. */
-static void rescale(Drive *drive, Axis *axis) {
+void dictionary_rescale(Drive *drive, unsigned axis_number) {
+    Axis *axis = &drive->setup.axes[axis_number];
     const Model *model = drive->setup.model;
     gear_configure(&axis->gear);
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
@@ -80,7 +88,7 @@ void dictionary_assign(Drive *drive, const Object *object, ObjectValue value) {
     switch (pass_to_core(drive, object)) {
     case EFFECT_NONE: break;
     case EFFECT_CONTROL: control_configure(&axis->control); break;
-    case EFFECT_SCALING: rescale(drive, axis); break;
+    case EFFECT_SCALING: dictionary_rescale(drive, object->axis); break;
     case EFFECT_LIMITS: limits_configure(axis); break;
     case EFFECT_INPUTS: inputs_configure(axis); break;
     case EFFECT_PERIOD: axis->cyclic.period_chosen = true; break;
@@ -109,14 +117,14 @@ void dictionary_put(Drive *drive, const Object *object, uint32_t bits) {
     if (value.u != slot_of(drive, object)->u) dictionary_assign(drive, object, value);
 }
 
-static Abort check_guard(const Drive *drive, const Object *object) {
+static Abort check_guard(const Drive *drive, const Object *object, bool writing) {
     const ModelHooks *hooks = &drive->setup.model->hooks;
-    return hooks->guard ? hooks->guard(drive, object) : ABORT_NONE;
+    return hooks->guard ? hooks->guard(drive, object, writing) : ABORT_NONE;
 }
 
 Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data) {
     if (!(object->flags & OBJECT_READ)) return ABORT_WRITE_ONLY;
-    const Abort abort = check_guard(drive, object);
+    const Abort abort = check_guard(drive, object, false);
     if (abort != ABORT_NONE) return abort;
     if (object->type == TYPE_STRING) {
         copy_bytes(data, object->text, object_size(object));
@@ -146,7 +154,7 @@ Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, 
     copy_bytes(bytes, data, size);
     const ObjectValue value = value_from_bits(object, get_u32(bytes));
 
-    Abort abort = check_guard(drive, object);
+    Abort abort = check_guard(drive, object, true);
     if (abort == ABORT_NONE) abort = check_value(drive, object, value);
     if (abort == ABORT_NONE) abort = ask_owner(drive, object, value);
     /* A hook keeps what it wants of a command itself. */
@@ -189,7 +197,7 @@ void dictionary_apply_all(Drive *drive) {
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
         if (signal_is_setting((Signal)object->signal)) pass_to_core(drive, object);
     for (unsigned n = 0; n < model->axis_count; n++)
-        rescale(drive, &drive->setup.axes[n]);
+        dictionary_rescale(drive, n);
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
         if (object->signal == SIGNAL_MODEL_SETTING) model->hooks.apply(drive, object);
 }

@@ -24,6 +24,11 @@ void dictionary_put(Drive *drive, const Object *object, uint32_t bits);
 ObjectValue dictionary_stored(const Drive *drive, const Object *object);
 /* For a model's hooks: changes a value with no checks, and acts on it. The caller holds the lock. */
 void dictionary_assign(Drive *drive, const Object *object, ObjectValue value);
+/* For a model's hooks, which know that the row exists. An address is index << 8 | sub-index. */
+const Object *dictionary_row(const Drive *drive, uint32_t address);
+ObjectValue dictionary_stored_at(const Drive *drive, uint32_t address);
+/* For a hook that has changed the gearing or the motor: objects keep their numbers, which now mean something else. */
+void dictionary_rescale(Drive *drive, unsigned axis_number);
 /* For loading the store at power-up, before any value acts. Checks with object_check_value. */
 Abort dictionary_preset(Drive *drive, const Object *object, ObjectValue value);
 /* Returns the saved objects in a range of indexes to their initial values at once. Takes the lock. */

@@ -1,6 +1,7 @@
 #include "drive/profile/cyclic_modes.h"
 
 #include "drive/profile/axis.h"
+#include "drive/profile/ramps.h"
 
 /* Slower masters are followed in steps, as real drives do. */
 enum { LONGEST_PERIOD_TICKS = 100 * TICKS_PER_MS };
@@ -67,14 +68,21 @@ static void enter_position(Axis *axis) {
     cyclic->target_units = gear_to_units(&axis->gear, cyclic->target);
     cyclic->commanded = commanded_position(axis);
     cyclic->remaining_ticks = 0;
-    cyclic->held_back = false;
+    cyclic->held_back = cyclic->halted = false;
     /* Enabled by an input, the axis has no master whose target it could trust until that changes. */
     if (!axis->power.local) take_position(axis);
 }
 
 static void command_position(Axis *axis, bool start) {
     (void)start;
-    if (commanded_position(axis) != axis->cyclic.commanded) take_position(axis);
+    Cyclic *cyclic = &axis->cyclic;
+    if (modes_halted(axis) && !cyclic->halted) {
+        const PlannerLimits limits = ramps_for_stop(axis, (StopAction)axis->settings.halt_action);
+        planner_reset(&axis->planner, &(Motion){axis->demand.motion.position, axis->demand.motion.velocity_rps, 0});
+        planner_run_at(&axis->planner, 0, &limits);
+    }
+    cyclic->halted = modes_halted(axis);
+    if (commanded_position(axis) != cyclic->commanded) take_position(axis);
     axis->demand.torque_nm = axis_torque_sign(axis) * axis->settings.torque_offset_nm;
 }
 
@@ -88,8 +96,9 @@ static void tick_position(Axis *axis) {
         cyclic->motion.position = position_add(cyclic->motion.position, cyclic->step);
 
     Demand *demand = &axis->demand;
-    Motion motion = cyclic->motion;
-    cyclic->held_back = limits_bound_step(axis, demand->motion.position, &motion);
+    if (cyclic->halted) planner_tick(&axis->planner);
+    Motion motion = cyclic->halted ? axis->planner.now : cyclic->motion;
+    cyclic->held_back = limits_bound_step(axis, demand->motion.position, &motion) || cyclic->halted;
     demand->motion = motion;
     demand->velocity_offset_rps = cyclic->held_back ? 0 : axis_velocity_sign(axis) * axis->settings.velocity_offset_rps;
     /* The master's own feed-forward takes the place of ours; both together would run ahead of the target. */

@@ -18,6 +18,7 @@ typedef struct {
     uint16_t intervals_ticks[3]; /* between the last arrivals */
 
     uint16_t remaining_ticks;
+    bool halted;    /* the planner has the motion */
     bool held_back; /* by a limit */
     /* Position. */
     int32_t commanded;    /* target and offset, as last taken */

@@ -78,7 +78,7 @@ void faults_follow_causes(Axis *axis) {
         if (!(causes & cause_bit(cause))) continue;
         if (type->severity == FAULT_WARNING) faults->warnings |= fault_bit(n);
         if ((faults->latched | warned) & fault_bit(n)) continue;
-        const Evidence evidence = protect_evidence(&axis->protect, &model->ratings, &axis->control, cause);
+        const Evidence evidence = protect_evidence(&axis->protect, &axis->ratings, &axis->control, cause);
         if (type->severity == FAULT_WARNING)
             report(axis, EVENT_WARNING, type, cause, evidence);
         else
@@ -121,6 +121,15 @@ bool faults_reset(Axis *axis) {
         return false;
     }
     send_emergency(axis, 0);
+    return true;
+}
+
+bool faults_have_cleared_themselves(const Axis *axis) {
+    for (unsigned n = 0; n < model_of(axis)->fault_count; n++) {
+        const FaultType *type = &model_of(axis)->faults[n];
+        const bool stands = standing_causes(axis) & cause_bit((FaultCause)type->cause);
+        if ((axis->faults.latched & fault_bit(n)) && (stands || !type->clears_itself)) return false;
+    }
     return true;
 }
 

@@ -46,7 +46,10 @@ static bool can_move(Axis *axis, const PlannerLimits *limits) {
 
 static void run(Axis *axis, HomingStep step, int direction) {
     Homing *homing = &axis->homing;
-    const PlannerLimits limits = limits_at(axis, step == HOMING_SEARCHING ? homing->fast_rps : homing->slow_rps);
+    const bool ahead =
+        axis->traits->searches_slowly_ahead && direction == homing->method.final && !homing->turned_round;
+    const PlannerLimits limits =
+        limits_at(axis, step == HOMING_SEARCHING && !ahead ? homing->fast_rps : homing->slow_rps);
     if (!can_move(axis, &limits)) return;
     homing->step = (uint8_t)step;
     homing->direction = (int8_t)direction;
@@ -133,7 +136,11 @@ static bool open_run(Axis *axis) {
     homing->attained = homing->failed = homing->homed = homing->turned_round = false;
     homing->pushed_ticks = 0;
     axis_report(axis, (Event){EVENT_HOMING_STARTED, .values = {(uint32_t)homing->method_number}});
-    return homing_method(homing->method_number, &homing->method);
+    HomingMethod *method = &homing->method;
+    if (!homing_method(homing->method_number, method)) return false;
+    if (axis->traits->homes_onto_limit_switch && method->mark == MARK_SWITCH_EDGE && method->input != INPUT_HOME)
+        method->final = method->active_side;
+    return true;
 }
 
 static void start(Axis *axis) {
@@ -186,10 +193,13 @@ static void feel_for_hard_stop(Axis *axis) {
     attain(axis, axis_feedback(axis)->position);
 }
 
+static InputFunction limit_ahead(const Homing *homing) {
+    return homing->direction > 0 ? INPUT_LIMIT_POSITIVE : INPUT_LIMIT_NEGATIVE;
+}
+
 static void meet_limit_switch(Axis *axis) {
     Homing *homing = &axis->homing;
-    const InputFunction limit = homing->direction > 0 ? INPUT_LIMIT_POSITIVE : INPUT_LIMIT_NEGATIVE;
-    if (limit == homing->method.input && homing->step == HOMING_SEARCHING) return;
+    if (limit_ahead(homing) == homing->method.input && homing->step != HOMING_FINISHING) return;
     if (homing->step == HOMING_SEARCHING && homing->method.turns_at_limit && !homing->turned_round) {
         homing->turned_round = true;
         run(axis, HOMING_SEARCHING, -homing->direction);
@@ -206,7 +216,7 @@ static void tick(Axis *axis) {
     else if (arrives && planner_done(&axis->planner))
         attain(axis, axis->planner.now.position);
     else if (homing->step != HOMING_IDLE && homing->direction != 0 &&
-             limits_switch_blocks(&axis->limits, homing->direction))
+             input_is_active(&axis->inputs, limit_ahead(homing)))
         meet_limit_switch(axis);
     modes_follow_planner(axis);
 }

@@ -35,7 +35,9 @@ static void set_soft_holding(Axis *axis, unsigned side, bool holding) {
 void limits_configure(Axis *axis) {
     Limits *limits = &axis->limits;
     const Gear *gear = &axis->gear;
-    limits->soft_set = limits->soft_enabled && limits->soft_units[SIDE_NEGATIVE] < limits->soft_units[SIDE_POSITIVE];
+    const int32_t lowest = limits->soft_units[SIDE_NEGATIVE], highest = limits->soft_units[SIDE_POSITIVE];
+    const bool whole_range = lowest <= -INT32_MAX && highest == INT32_MAX;
+    limits->soft_set = limits->soft_enabled && lowest < highest && !whole_range;
     limits->soft_holding = false;
     for (unsigned side = 0; side < SIDES; side++) {
         const int64_t units = gear_unwrap(gear, axis_feedback(axis)->position, limits->soft_units[side]);
@@ -47,6 +49,7 @@ void limits_follow_switches(Axis *axis) {
     Limits *limits = &axis->limits;
     for (unsigned side = 0; side < SIDES; side++) {
         const bool on =
+            limits->switch_action != STOP_COAST &&
             input_is_active(&axis->inputs, side == SIDE_POSITIVE ? INPUT_LIMIT_POSITIVE : INPUT_LIMIT_NEGATIVE);
         if (on && !limits->on_switch[side]) {
             limits->allowed_rps[side] = larger(0, direction_of(side) * axis_feedback(axis)->velocity_rps);
@@ -61,7 +64,8 @@ void limits_tick(Axis *axis) {
         float *allowed_rps = &axis->limits.allowed_rps[side];
         if (*allowed_rps > 0)
             *allowed_rps =
-                larger(0, *allowed_rps - ramps_for_stop(axis, STOP_ON_QUICK_RAMP).deceleration_rps2 * TICK_S);
+                larger(0, *allowed_rps -
+                              ramps_for_stop(axis, (StopAction)axis->limits.switch_action).deceleration_rps2 * TICK_S);
     }
 }
 
@@ -104,7 +108,7 @@ bool limits_bound_step(Axis *axis, Position from, Motion *motion) {
 bool limits_bound_velocity(Axis *axis, Motion *motion) {
     Limits *limits = &axis->limits;
     float velocity_rps = limits_bound_by_switches(limits, motion->velocity_rps);
-    if (soft_limits_act(axis) && velocity_rps != 0) {
+    if (soft_limits_act(axis) && !axis->traits->soft_limits_spare_velocity_modes && velocity_rps != 0) {
         /* Brake on the quick stop ramp, and land as the position loop would. */
         const unsigned side = side_of(velocity_rps);
         const float room = larger(0, room_rev(limits, side, axis_feedback(axis)->position));

@@ -11,6 +11,7 @@ enum { SIDE_NEGATIVE, SIDE_POSITIVE, SIDES };
 
 typedef struct {
     /* Objects are bound to these. */
+    uint8_t switch_action; /* StopAction, or STOP_COAST to run on */
     bool soft_enabled;
     int32_t soft_units[SIDES];
 
@@ -18,7 +19,7 @@ typedef struct {
     Position soft_ends[SIDES];
     bool soft_holding; /* a software limit is changing what was commanded */
     bool on_switch[SIDES];
-    float allowed_rps[SIDES]; /* towards an active switch: falls to 0 on the quick stop ramp */
+    float allowed_rps[SIDES]; /* towards an active switch: falls to 0 on the stop's ramp */
 } Limits;
 
 /* Call when the software limits, the gearing or the origin have changed. */

@@ -17,6 +17,8 @@ enum {
     CONTROLWORD_SHUTDOWN = CONTROL_ENABLE_VOLTAGE | CONTROL_NO_QUICK_STOP,
     /* A load that the motor cannot hold must not keep a stop from ending. */
     STOP_PATIENCE_MS = 5000,
+    /* A fault that clears itself lasts long enough for a master to see it. */
+    FAULT_SHOWN_MS = 500,
 };
 
 static Command decode(uint16_t controlword) {
@@ -164,6 +166,8 @@ static uint16_t controlword_in_force(Axis *axis) {
     }
 
     uint16_t word = power->bus_controlword;
+    if (axis->traits->deaf_bus_states >> axis->drive->bus.state & 1U)
+        word = power->controlword & (uint16_t)~CONTROL_HALT;
     if (power->bus_overruled) word = power->overruling_controlword;
     /* Only the master starts a move: the local word's bit 4 would look like an edge. */
     if (power->local) word = axis->settings.local_controlword & (uint16_t)~CONTROL_START;
@@ -175,12 +179,19 @@ uint16_t power_command(Axis *axis) {
     Power *power = &axis->power;
     const uint16_t word = controlword_in_force(axis);
     const uint16_t rising_bits = word & (uint16_t)~power->controlword;
+    const bool changed = word != power->controlword;
     power->controlword = word;
     if (rising_bits & CONTROL_FAULT_RESET) power_reset_fault(axis);
 
     Command command = decode(word);
     if (input_is_active(&axis->inputs, INPUT_QUICK_STOP) && command != COMMAND_DISABLE_VOLTAGE)
         command = COMMAND_QUICK_STOP;
+
+    if (input_is_active(&axis->inputs, INPUT_MOTOR_FREE)) command = COMMAND_DISABLE_VOLTAGE;
+    if (power->state == STATE_FAULT && axis->settings.enabling_resets && changed && command >= COMMAND_SHUTDOWN) {
+        power_reset_fault(axis);
+        if (power->state != STATE_FAULT) enter_state(axis, STATE_READY_TO_SWITCH_ON);
+    }
 
     if (power->state == STATE_FAULT || power->state == STATE_FAULT_REACTION_ACTIVE) return rising_bits;
     if (power->state == STATE_QUICK_STOP_ACTIVE)
@@ -203,6 +214,8 @@ void power_supervise(Axis *axis) {
     if (power->waited_ms < UINT32_MAX) power->waited_ms++;
     switch ((PowerPhase)power->phase) {
     case PHASE_FREE:
+        if (power->state == STATE_FAULT && power->waited_ms > FAULT_SHOWN_MS && faults_have_cleared_themselves(axis))
+            power_reset_fault(axis);
         if (power->state == STATE_FAULT && axis->settings.auto_reset &&
             power->waited_ms > axis->settings.auto_reset_ms) {
             power->waited_ms = 0;
@@ -227,9 +240,13 @@ void power_supervise(Axis *axis) {
 }
 
 void power_tick(Axis *axis) {
-    if (axis->power.phase != PHASE_SLOWING) return;
-    planner_tick(&axis->planner);
-    axis->demand.motion = axis->planner.now;
+    const Power *power = &axis->power;
+    if (power->phase == PHASE_FREE) {
+        axis->demand.mode = (power->holding_states >> power->state & 1U) ? CONTROL_POSITION : CONTROL_OFF;
+    } else if (power->phase == PHASE_SLOWING) {
+        planner_tick(&axis->planner);
+        axis->demand.motion = axis->planner.now;
+    }
 }
 
 void power_trip(Axis *axis, bool at_once) {

@@ -23,6 +23,8 @@ typedef struct {
     bool has_brake;
     uint32_t brake_release_ms, brake_engage_ms;
 
+    uint8_t holding_states; /* bit n: the motor keeps its place, though not enabled, in PowerState n */
+
     uint8_t state;        /* PowerState */
     uint8_t phase;        /* PowerPhase */
     uint8_t after_stop;   /* the PowerState that a stop leads to */

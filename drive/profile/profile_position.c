@@ -20,15 +20,38 @@ static void abandon(Axis *axis, StopAction action) {
     ProfilePosition *mode = &axis->profile_position;
     mode->moving = mode->waiting = mode->has_last_target = false;
     mode->abandoned = true;
-    mode->blend_direction = 0;
+    mode->blend_direction = mode->cut_direction = 0;
     stop(axis, action);
+}
+
+/* With a start speed the move leaves at that speed, and aims past the target so that it also arrives at it. */
+static void head_for(Axis *axis, Position target, bool ends_there) {
+    ProfilePosition *mode = &axis->profile_position;
+    const PlannerLimits *limits = &mode->current.limits;
+    const float start_rps = smaller(axis->settings.start_speed_rps, limits->speed_rps);
+    Motion motion = axis->planner.now;
+    if (start_rps > 0 && target != motion.position) {
+        const float direction = sign_of(distance_rev(target, motion.position));
+        if (magnitude(motion.velocity_rps) < start_rps) {
+            motion.velocity_rps = direction * start_rps;
+            planner_reset(&axis->planner, &motion);
+        }
+        const Position run_out = position_from_rev(direction * start_rps * start_rps / (2 * limits->deceleration_rps2));
+        const float braking_rev = planner_stopping_distance_rev(&motion, limits);
+        const float room_rev = distance_rev(position_add(target, run_out), motion.position);
+        if (ends_there && direction * braking_rev <= direction * room_rev) {
+            mode->cut_direction = direction;
+            target = position_add(target, run_out);
+        }
+    }
+    planner_move_to(&axis->planner, target, limits);
 }
 
 /* To blend, head for the next target with this one's limits, and take the next one's on passing. A next target that
  * is close or behind can then never be overshot. */
 static void plan(Axis *axis) {
     ProfilePosition *mode = &axis->profile_position;
-    mode->blend_direction = 0;
+    mode->blend_direction = mode->cut_direction = 0;
     if (mode->halted) {
         stop(axis, (StopAction)axis->settings.halt_action);
     } else if (mode->moving && !can_move(&mode->current.limits)) {
@@ -38,7 +61,7 @@ static void plan(Axis *axis) {
         const float second_leg_rev = distance_rev(mode->next.target, mode->current.target);
         const bool blends = mode->waiting && mode->blend && first_leg_rev * second_leg_rev > 0;
         if (blends) mode->blend_direction = sign_of(first_leg_rev);
-        planner_move_to(&axis->planner, blends ? mode->next.target : mode->current.target, &mode->current.limits);
+        head_for(axis, blends ? mode->next.target : mode->current.target, !blends);
     }
 }
 
@@ -77,7 +100,7 @@ static void take_set_point(Axis *axis) {
     const Position target = limits_bound_target(axis, wanted);
     const SetPoint set_point = {target, ramps_for_profile(axis), target != wanted};
     mode->last_target_units = set_point.clamped ? gear_to_units(&axis->gear, target) : units;
-    mode->has_last_target = mode->acknowledged = true;
+    mode->has_last_target = mode->acknowledged = mode->started = true;
     if (at_once) {
         begin(axis, &set_point);
         return;
@@ -113,11 +136,17 @@ static void tick(Axis *axis) {
     if (mode->moving && (mode->blend_direction != 0 || limits_any_switch(&axis->limits))) {
         const float remaining_rev = distance_rev(mode->current.target, axis->planner.now.position);
         if (remaining_rev != 0 && limits_switch_blocks(&axis->limits, remaining_rev))
-            abandon(axis, STOP_ON_QUICK_RAMP);
+            abandon(axis, (StopAction)axis->limits.switch_action);
         else if (mode->blend_direction != 0 && remaining_rev * mode->blend_direction <= 0)
             begin(axis, &mode->next);
     }
     modes_follow_planner(axis);
+    if (mode->cut_direction != 0 &&
+        mode->cut_direction * distance_rev(mode->current.target, axis->planner.now.position) <= 0) {
+        mode->cut_direction = 0;
+        axis->demand.motion = (Motion){mode->current.target, 0, 0};
+        planner_reset(&axis->planner, &axis->demand.motion);
+    }
 }
 
 static uint16_t status(const Axis *axis) {

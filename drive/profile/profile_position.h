@@ -18,6 +18,8 @@ typedef struct {
     bool halted;
     bool abandoned;        /* the last set-point could not be reached: a limit switch, or a profile of 0 */
     float blend_direction; /* 0 unless the planner already heads for `next` */
+    float cut_direction;   /* 0 unless the plan runs past `current`, to be cut off there at the start speed */
+    bool started;          /* a set-point has been taken in this spell of the mode */
     bool has_last_target;
     int64_t last_target_units; /* relative moves add to this, so that they lose nothing to rounding */
 } ProfilePosition;

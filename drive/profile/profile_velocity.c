@@ -31,10 +31,20 @@ static void command(Axis *axis, bool start) {
     planner_run_at(&axis->planner, velocity_rps, &limits);
 }
 
+/* Below the start speed there is no ramp. */
+static bool skip_slow_speeds(const Axis *axis, Motion *motion) {
+    const float start_rps = axis->settings.start_speed_rps;
+    const float velocity_rps = clamp(axis->profile_velocity.velocity_rps, -start_rps, start_rps);
+    if (magnitude(motion->velocity_rps) >= start_rps || motion->velocity_rps == velocity_rps) return false;
+    *motion = (Motion){motion->position, velocity_rps, 0};
+    return true;
+}
+
 static void tick(Axis *axis) {
     modes_follow_planner(axis);
     Motion *motion = &axis->demand.motion;
-    if (!limits_bound_velocity(axis, motion)) return;
+    const bool skipped = skip_slow_speeds(axis, motion);
+    if (!limits_bound_velocity(axis, motion) && !skipped) return;
     planner_reset(&axis->planner, motion);
     axis->profile_velocity.planned = false;
 }

@@ -30,6 +30,7 @@ typedef struct {
     float target_torque_nm, torque_offset_nm;
 
     float profile_velocity_rps, acceleration_rps2, deceleration_rps2, quick_stop_rps2;
+    float start_speed_rps; /* profiles jump between this and rest */
     float jerk_rps3;
     bool jerk_limited;
     float torque_slope_nm_per_s; /* 0 for a step */
@@ -49,5 +50,6 @@ typedef struct {
     uint16_t local_controlword; /* stands in for the master's when an input or a rule enables the axis */
     uint8_t auto_enable;        /* AutoRule */
     bool auto_reset;
+    bool enabling_resets; /* a new enabling command also resets a fault */
     uint32_t auto_reset_ms;
 } ProfileSettings;

@@ -37,6 +37,7 @@ void windows_supervise(Axis *axis) {
     count(&windows->in_position_ms, in_position(axis));
     count(&windows->at_velocity_ms, at_velocity(axis));
     count(&windows->turning_ms, magnitude(axis_feedback(axis)->velocity_rps) > settings->zero_speed_rps);
+    count(&windows->still_ms, magnitude(axis_feedback(axis)->velocity_rps) <= settings->velocity_window_rps);
     count(&windows->lagging_ms, lag_rev > settings->following_window_rev);
     if (windows->lagging_ms > settings->following_time_ms) {
         const float units_per_rev = axis->gear.units_per_rev;
@@ -58,6 +59,7 @@ bool windows_velocity_reached(const Axis *axis) {
 }
 
 bool windows_zero_speed(const Axis *axis) {
+    if (axis->traits->zero_speed_by_velocity_window) return axis->windows.still_ms > axis->settings.velocity_time_ms;
     return axis->windows.turning_ms <= axis->settings.zero_speed_time_ms;
 }
 

@@ -8,7 +8,7 @@ typedef struct Axis Axis;
 
 /* Each counts the milliseconds in a row for which its condition has held. */
 typedef struct {
-    uint32_t in_position_ms, at_velocity_ms, turning_ms, lagging_ms;
+    uint32_t in_position_ms, at_velocity_ms, turning_ms, still_ms, lagging_ms;
 } Windows;
 
 /* Every millisecond. Raises the following error. */

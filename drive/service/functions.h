@@ -20,6 +20,12 @@ typedef enum {
     INPUT_MODE_BIT_1,
     INPUT_GAIN_BIT_0,
     INPUT_GAIN_BIT_1,
+    INPUT_MOTOR_FREE,
+    INPUT_EMERGENCY_STOP, /* a fault */
+    INPUT_USER_0,
+    INPUT_USER_1,
+    INPUT_USER_2,
+    INPUT_USER_3,
 } InputFunction;
 
 typedef enum { TRIGGER_HIGH, TRIGGER_LOW, TRIGGER_RISING, TRIGGER_FALLING } InputTrigger;
@@ -41,4 +47,5 @@ typedef enum {
     OUTPUT_HOMED,
     OUTPUT_HOMING,
     OUTPUT_CURRENT_REACHED,
+    OUTPUT_USER,
 } OutputFunction;

@@ -110,6 +110,13 @@ bool inputs_captured(const Inputs *inputs, const AxisSamples *samples, InputFunc
     return false;
 }
 
+unsigned inputs_active_pins(const Inputs *inputs) {
+    unsigned pins = 0;
+    for (unsigned pin = 0; pin < MAX_INPUTS; pin++)
+        if (pin_is_active(inputs, pin)) pins |= 1U << pin;
+    return pins;
+}
+
 uint32_t inputs_word(const Inputs *inputs) {
     enum { FIRST_PIN_BIT = 16 };
     return (uint32_t)input_is_active(inputs, INPUT_LIMIT_NEGATIVE) |

@@ -41,6 +41,9 @@ Position inputs_position_at(const Axis *axis, uint16_t age_ns);
 /* 60FDh: the limits and home in bits 0 to 2, and the pins' levels from bit 16. */
 uint32_t inputs_word(const Inputs *inputs);
 
+/* A bit for each pin that is active, whatever its function. */
+unsigned inputs_active_pins(const Inputs *inputs);
+
 static inline bool input_is_assigned(const Inputs *inputs, InputFunction function) {
     return inputs->assigned_functions >> function & 1U;
 }

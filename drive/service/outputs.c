@@ -26,10 +26,10 @@ static int32_t whole_turns(const Axis *axis) {
     return (int32_t)(axis_feedback(axis)->position >> 32);
 }
 
-static bool function_is_on(const Axis *axis, OutputFunction function) {
+static bool function_is_on(const Axis *axis, unsigned pin) {
     const Feedback *feedback = axis_feedback(axis);
     const bool torque_mode = axis->demand.mode == CONTROL_TORQUE;
-    switch (function) {
+    switch ((OutputFunction)axis->outputs.settings[pin].function) {
     case OUTPUT_NONE: return false;
     case OUTPUT_READY: return !axis->faults.first;
     case OUTPUT_FAULT: return axis->faults.first;
@@ -43,6 +43,7 @@ static bool function_is_on(const Axis *axis, OutputFunction function) {
     case OUTPUT_TORQUE_MODE_SPEED_LIMITED: return feedback->speed_limited && torque_mode;
     case OUTPUT_ENABLED: return axis->power.state == STATE_OPERATION_ENABLED;
     case OUTPUT_AT_LIMIT: return limits_any_switch(&axis->limits) || limits_soft_active(axis);
+    case OUTPUT_USER: return (forced_bits(axis) & axis->outputs.forced) >> (FIRST_PIN_BIT + pin) & 1U;
     case OUTPUT_HOMED: return axis->homing.homed;
     case OUTPUT_HOMING: return axis->homing.step != HOMING_IDLE;
     case OUTPUT_CURRENT_REACHED: return axis->outputs.above_current_ms > axis->outputs.compare_time_ms;
@@ -63,11 +64,9 @@ void outputs_supervise(Axis *axis) {
     Outputs *outputs = &axis->outputs;
     compare_current(outputs, axis_feedback(axis)->current_q_a);
     unsigned pins = 0;
-    for (unsigned pin = 0; pin < MAX_OUTPUTS; pin++) {
-        const OutputSettings *settings = &outputs->settings[pin];
-        if (function_is_on(axis, (OutputFunction)settings->function) != settings->inverted) pins |= 1U << pin;
-    }
-    const unsigned forced = forced_bits(axis) >> FIRST_PIN_BIT;
+    for (unsigned pin = 0; pin < MAX_OUTPUTS; pin++)
+        if (function_is_on(axis, pin) != outputs->settings[pin].inverted) pins |= 1U << pin;
+    const unsigned forced = axis->traits->forcing_needs_user_function ? 0 : forced_bits(axis) >> FIRST_PIN_BIT;
     outputs->pins = (uint8_t)((pins & ~forced) | (outputs->forced >> FIRST_PIN_BIT & forced));
 
     if (outputs->chopper_was_on && !outputs->chopper_reported) {
@@ -81,5 +80,5 @@ void outputs_supervise(Axis *axis) {
 void outputs_tick(Axis *axis, AxisOutputs *outputs) {
     axis->outputs.chopper_was_on |= outputs->chopper_on;
     outputs->outputs = axis->outputs.pins;
-    outputs->brake_released = axis->power.has_brake && brake_released(axis);
+    outputs->brake_released = (axis->power.has_brake || axis->outputs.drives_brake) && brake_released(axis);
 }

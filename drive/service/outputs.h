@@ -15,6 +15,7 @@ typedef struct {
     /* Objects are bound to these. */
     OutputSettings settings[MAX_OUTPUTS];
     uint32_t forced, forced_mask; /* 60FEh: the brake in bit 0, and the pins from bit 16 */
+    bool drives_brake;            /* even though the drive has not been told of one, and waits for none */
     float compare_current_a;      /* 0 turns the comparator off */
     bool compare_magnitude;
     uint32_t compare_time_ms;

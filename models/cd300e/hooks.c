@@ -21,12 +21,8 @@ enum {
 enum { UNLOCKED = 1 << 0 }; /* in Drive.model_state */
 enum { READS_WHILE_SAVING = 2, READS_WHILE_LOCKED = 9527, STATUS_HOMED = 1 << 15 };
 
-static const Object *row(const Drive *drive, uint32_t address) {
-    return dictionary_find(drive->setup.model, (uint16_t)(address >> 8), (uint8_t)address);
-}
-
 static uint32_t stored(const Drive *drive, uint32_t address) {
-    return dictionary_stored(drive, row(drive, address)).u;
+    return dictionary_stored_at(drive, address).u;
 }
 
 static bool is_locked(const Drive *drive) {
@@ -136,7 +132,8 @@ Abort cd300e_write(Drive *drive, const Object *object, ObjectValue value) {
 }
 
 /* The lock covers the vendor's saved parameters, so a master can still run a locked drive. */
-Abort cd300e_guard(const Drive *drive, const Object *object) {
+Abort cd300e_guard(const Drive *drive, const Object *object, bool writing) {
+    (void)writing;
     const bool application_data = object->index >= 0x2000 && object->index < 0x6000 && (object->flags & OBJECT_SAVED) &&
                                   object_address(object) != PASSWORD;
     return application_data && is_locked(drive) ? ABORT_LOCAL_CONTROL : ABORT_NONE;
@@ -146,7 +143,7 @@ void cd300e_apply(Drive *drive, const Object *object) {
     enum { SERIAL_ENCODER = 1 }; /* the only kind that the hardware takes */
     Axis *axis = drive->setup.axes;
     const ObjectValue value = dictionary_stored(drive, object);
-    const Object *mode = row(drive, MODE_OF_OPERATION);
+    const Object *mode = dictionary_row(drive, MODE_OF_OPERATION);
     if (object_address(object) == BRAKE_DELAY) /* the manual has one, which serves both ways */
         axis->power.brake_release_ms = axis->power.brake_engage_ms = value.u;
     else if (object_address(object) == POWER_ON_MODE && !(mode->flags & OBJECT_PINNED))

@@ -5,6 +5,6 @@
 
 ObjectValue cd300e_read(Drive *drive, const Object *object);
 Abort cd300e_write(Drive *drive, const Object *object, ObjectValue value);
-Abort cd300e_guard(const Drive *drive, const Object *object);
+Abort cd300e_guard(const Drive *drive, const Object *object, bool writing);
 void cd300e_apply(Drive *drive, const Object *object);
 uint16_t cd300e_statusword(const Drive *drive, unsigned axis, uint16_t standard);
