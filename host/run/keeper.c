@@ -5,6 +5,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -73,19 +74,36 @@ static void end_descendants(void) {
     }
 }
 
-static pid_t start_command(const KeeperSetup *setup) {
-    const pid_t pid = fork();
-    if (pid < 0) {
-        say("cannot start '%s': %s", setup->command[0], strerror(errno));
-        _exit(EXIT_OWN_FAILURE);
-    }
-    if (pid > 0) return pid;
+static _Noreturn void become_command(const KeeperSetup *setup) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     sigprocmask(SIG_SETMASK, &setup->command_mask, NULL);
     execvp(setup->command[0], setup->command);
     const int cause = errno;
     say("cannot run '%s': %s", setup->command[0], cause == ENOENT ? "command not found" : strerror(cause));
     _exit(cause == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN);
+}
+
+/* The command stays in drive402's process group, and so at its terminal. We leave the group before the command runs,
+ * so that a SIGKILL for the whole group leaves us to clean up. Returns 0 if there is no command. */
+static pid_t start_command_and_leave_group(const KeeperSetup *setup) {
+    int gate[2] = {-1, -1};
+    const pid_t pid = !setup->command ? 0 : pipe2(gate, O_CLOEXEC) == 0 ? fork() : -1;
+    if (pid < 0) {
+        say("cannot start '%s': %s", setup->command[0], strerror(errno));
+        _exit(EXIT_OWN_FAILURE);
+    }
+    if (setup->command && pid == 0) {
+        char nothing = 0;
+        close(gate[1]);
+        if (read(gate[0], &nothing, 1) != 0) _exit(EXIT_OWN_FAILURE);
+        become_command(setup);
+    }
+    setpgid(0, 0);
+    if (pid) {
+        close(gate[0]);
+        close(gate[1]);
+    }
+    return pid;
 }
 
 static bool command_ended(int child_signals, pid_t command, int *status) {
@@ -100,16 +118,13 @@ static bool command_ended(int child_signals, pid_t command, int *status) {
     return false;
 }
 
-static bool obey(int channel, pid_t command, pid_t foreground_group) {
+/* False once drive402 has finished with us, or has gone. */
+static bool obey(const KeeperSetup *setup, int channel, pid_t command, pid_t foreground_group) {
     Order order = {0};
-    if (recv(channel, &order, sizeof order, 0) != sizeof order || !order.signal) return false;
-    if (command && !(order.from_terminal && getpgid(command) == foreground_group)) kill(command, order.signal);
-    return true;
-}
-
-static bool abandoned(int channel) {
-    struct pollfd watch = {.fd = channel};
-    return poll(&watch, 1, 0) > 0;
+    if (recv(channel, &order, sizeof order, 0) != sizeof order) setup->clean_up(setup->context);
+    if (order.signal && command && !(order.from_terminal && getpgid(command) == foreground_group))
+        kill(command, order.signal);
+    return order.signal != 0;
 }
 
 static _Noreturn void keep(const KeeperSetup *setup, int channel) {
@@ -124,18 +139,19 @@ static _Noreturn void keep(const KeeperSetup *setup, int channel) {
 
     struct pollfd watch[] = {{channel, POLLIN}, {signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK), POLLIN}};
     const pid_t group = getpgrp();
-    const pid_t command = setup->command ? start_command(setup) : 0;
-    setpgid(0, 0); /* a SIGKILL for the whole group must leave us to clean up */
+    pid_t command = start_command_and_leave_group(setup);
 
     int status = EXIT_SUCCESS;
-    for (bool running = true; running;) {
+    for (bool needed = true; needed;) {
         if (poll(watch, COUNT_OF(watch), -1) <= 0) continue;
-        running = watch[1].revents ? !command_ended(watch[1].fd, command, &status) : obey(channel, command, group);
+        if (watch[1].revents && command_ended(watch[1].fd, command, &status)) {
+            command = 0;
+            end_descendants();
+            shutdown(channel, SHUT_WR); /* tells drive402; we stay, in case it is killed before it has cleaned up */
+        }
+        if (watch[0].revents) needed = obey(setup, channel, command, group);
     }
-    const bool cleaned = abandoned(channel);
-    if (cleaned) setup->clean_up(setup->context);
     end_descendants();
-    if (!cleaned && abandoned(channel)) setup->clean_up(setup->context);
     _exit(status);
 }
 

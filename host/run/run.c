@@ -130,8 +130,10 @@ static bool serve(Run *run, Failure *failure) {
 
 static bool run_with_network(Run *run, int *status, Failure *failure) {
     if (!server_open(&run->server, run->bench.rig, failure)) return false;
-    announce(run);
+    /* A command must not speak before us, and without one nothing may act on our word until the keeper is there. */
+    if (run->options.command) announce(run);
     const bool started = start_keeper(run, failure);
+    if (started && !run->options.command) announce(run);
     const bool succeeded = started && serve(run, failure) && bench_keep_state(&run->bench, failure);
     /* The keeper goes last, so that it is there to finish this if we are killed. */
     server_close(&run->server);
