@@ -13,6 +13,7 @@ def enter_private_network() -> None:
     """Call while the process has one thread. An ordinary user becomes root of a new user namespace."""
     unshare = ctypes.CDLL(None, use_errno=True).unshare
     user, group = os.geteuid(), os.getegid()
+    os.environ.setdefault("LOGNAME", f"uid{user}")  # or pytest would take root's temporary folder for ours
     if user != 0 or unshare(CLONE_NEWNET) != 0:
         if unshare(CLONE_NEWUSER | CLONE_NEWNET) != 0:
             raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))

@@ -47,13 +47,20 @@ def test_get_takes_every_spelling_and_prints_plainly(start_rig):
 
 @pytest.mark.parametrize(
     ("address", "text", "value"),
-    [("607A", "-5", -5), ("607A", "0x10", 16), ("607A", "010", 10), ("607A", "1e3", 1000), ("6071", "0xFFFF", -1)],
+    [
+        ("607A", "-5", -5),
+        ("607A", "0x10", 16),
+        ("607A", "010", 10),
+        ("607A", "1e3", 1000),
+        ("6071", "0xFFFF", -1),
+        ("2001:02", "0.7", 0.7),
+    ],
 )
 def test_set_is_what_a_master_then_reads(start_rig, start_master, address, text, value):
     rig = start_rig("servo")
     result = rig.cli("set", 1, address, text)
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
-    assert start_master(rig).drives[0].read(address) == value
+    assert start_master(rig).drives[0].read(address) == pytest.approx(value)
     assert rig.cli("get", 1, address).stdout == f"{value}\n"
 
 

@@ -74,3 +74,11 @@ def test_a_state_that_flaps_does_not_flood(start_rig, start_master):
             master.drives[0].outputs.controlword = controlword
             master.run_until(lambda state=state: master.drives[0].state == state)
     assert rig.log.count("Switch on disabled -> Ready to switch on") == 10
+
+
+def test_strict_refuses_what_the_default_takes_and_says_why(start_rig, start_master):
+    start_master(start_rig("cd300e", cycle_s=0.0003)).to_safe_op(dc=True)
+    rig = start_rig("cd300e", cycle_s=0.0003, options=["--strict"])
+    with pytest.raises(AssertionError, match="AL status"):
+        start_master(rig).to_safe_op(dc=True)
+    assert re.search("refused SAFE-OP with AL status code 0x0036: .*300000 ns; the nearest .* 250000 ns", rig.log)

@@ -88,6 +88,8 @@ def test_with_no_command_root_gets_ecat0_on_this_network(root):
 
 
 def test_with_no_command_a_user_is_told_how_to_attach_and_it_works(user):
+    if "unshare" in user.prefix:
+        pytest.skip("needs the real root: else each of the user's commands is in a user namespace of its own")
     process, said = start_and_listen(user, "drive402", "run", "servo", "--count=2")
     attach = shlex.split(re.search("(nsenter .*) COMMAND", said)[1])
     assert user.run(*attach, user.python, "-c", COUNT_DRIVES, "ecat0").stdout == "2\n"

@@ -1,6 +1,8 @@
 """The command line, before any drive runs."""
 
 import json
+import os
+import pty
 import re
 import subprocess
 
@@ -35,6 +37,14 @@ def test_every_listed_model_exports_and_runs():
     assert [json.loads(drive402("export", "json", name).stdout)["model"] for name in names] == names
     status = json.loads(drive402("run", "--count=2", *names, "--seed", "5", "--", PROGRAM, "status", "--json").stdout)
     assert [drive["model"] for drive in status["drives"]] == names * 2
+
+
+def test_a_binary_export_is_kept_off_a_terminal():
+    keyboard, terminal = pty.openpty()
+    result = subprocess.run([PROGRAM, "export", "sii", "servo"], stdout=terminal, stderr=subprocess.PIPE, text=True)
+    os.close(keyboard)
+    os.close(terminal)
+    assert (result.returncode, "> servo.bin" in result.stderr) == (2, True)
 
 
 def test_output_that_cannot_be_written_is_a_failure():

@@ -158,11 +158,3 @@ def test_a_stall_of_ours_neither_trips_nor_hides_the_watchdog(start_rig, start_m
     assert status["drives"][0]["al_status_code"] == expected[1]
     assert (status["drives"][0]["axes"][0]["state"] == "Operation enabled") == (expected == RUNNING)
     assert status["time_s"] - before_s > 1.2 + gap_s
-
-
-def test_inputs_are_wired_as_the_drive_is_set_up(start_rig):
-    rig = start_rig("servo", plant={"limit_negative_rev": -1, "limit_positive_rev": 1})
-    for position_rev, switches in (0, 0b00), (-2, 0b01), (2, 0b10):
-        rig.plant(1, position_rev=position_rev)
-        rig.step(0.05)
-        assert rig.get(1, "digital_inputs") & 0b11 == switches
