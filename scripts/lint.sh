@@ -34,9 +34,10 @@ check() {
     "${@:2}" || failed+=("$1")
 }
 
-# clang-tidy counts aloud the warnings that it hides in system headers.
+# Compiler warnings are the build's job. clang-tidy counts aloud those that it hides.
 tidy() {
-    each '*.c' -- -n 1 -P "$(nproc)" clang-tidy --quiet -p "$1" 2>&1 | sed '/^[0-9]* warnings* generated\.$/d'
+    each '*.c' -- -n 1 -P "$(nproc)" clang-tidy --quiet --extra-arg=-Wno-error -p "$1" 2>&1 |
+        sed '/ generated\.$/d'
 }
 
 check clang-format each '*.c' '*.h' -- clang-format --dry-run --Werror

@@ -15,7 +15,7 @@ void flash_init(Flash *flash, uint32_t size) {
 void flash_free(Flash *flash) {
     for (uint32_t i = 0; flash->sectors && i < flash->size / FLASH_SECTOR_BYTES; i++)
         free(flash->sectors[i]);
-    free((void *)flash->sectors);
+    free(flash->sectors);
     flash->sectors = NULL;
 }
 
@@ -31,7 +31,7 @@ static uint8_t *find_cells(const Flash *flash, uint32_t address) {
 
 /* NULL if memory runs out. */
 static uint8_t *make_cells(Flash *flash, uint32_t address) {
-    if (!flash->sectors) flash->sectors = (uint8_t **)calloc(flash->size / FLASH_SECTOR_BYTES, sizeof *flash->sectors);
+    if (!flash->sectors) flash->sectors = calloc(flash->size / FLASH_SECTOR_BYTES, sizeof *flash->sectors);
     if (!flash->sectors) return NULL;
     uint8_t **sector = &flash->sectors[address / FLASH_SECTOR_BYTES];
     if (!*sector) {

@@ -87,7 +87,7 @@ bool state_file_read(const StateFolder *folder, const char *name, size_t limit, 
 static bool already_holds(const StateFolder *folder, const char *name, const uint8_t *bytes, size_t size) {
     FileContents old;
     Failure ignored;
-    const bool same = state_file_read(folder, name, size, &old, &ignored) && old.exists && old.size == size &&
+    const bool same = state_file_read(folder, name, size, &old, &ignored) && old.bytes && old.size == size &&
                       memcmp(old.bytes, bytes, size) == 0;
     free(old.bytes);
     return same;
