@@ -54,7 +54,7 @@ static bool apply_setting(Lineup *lineup, const char *setting, Failure *failure)
 
 bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure) {
     const size_t named = options->drives.count;
-    *lineup = (Lineup){.models = calloc(named * options->repeats, sizeof(Model *)),
+    *lineup = (Lineup){.models = (const Model **)calloc(named * options->repeats, sizeof(Model *)),
                        .count = named * options->repeats,
                        .copies = calloc(named, sizeof(ModelCopy))};
     if (!lineup->models || !lineup->copies) return FAIL(failure, "out of memory");
@@ -76,5 +76,5 @@ void lineup_free(Lineup *lineup) {
     for (size_t i = 0; i < lineup->copy_count; i++)
         free(lineup->copies[i].objects);
     free(lineup->copies);
-    free(lineup->models);
+    free((void *)lineup->models);
 }

@@ -120,9 +120,9 @@ bool run_options_parse(RunOptions *options, char *const *arguments, Failure *fai
     size_t room = 1;
     while (arguments[room - 1])
         room++;
-    *options = (RunOptions){.drives.items = calloc(room, sizeof(char *)),
-                            .plant_settings.items = calloc(room, sizeof(char *)),
-                            .object_settings.items = calloc(room, sizeof(char *)),
+    *options = (RunOptions){.drives.items = (const char **)calloc(room, sizeof(char *)),
+                            .plant_settings.items = (const char **)calloc(room, sizeof(char *)),
+                            .object_settings.items = (const char **)calloc(room, sizeof(char *)),
                             .repeats = 1,
                             .cycle_ns = NS_PER_MS,
                             .seed = 1};
@@ -147,7 +147,7 @@ bool run_options_parse(RunOptions *options, char *const *arguments, Failure *fai
 }
 
 void run_options_free(RunOptions *options) {
-    free(options->drives.items);
-    free(options->plant_settings.items);
-    free(options->object_settings.items);
+    free((void *)options->drives.items);
+    free((void *)options->plant_settings.items);
+    free((void *)options->object_settings.items);
 }
