@@ -5,14 +5,21 @@
 
 #include <stdint.h>
 
+typedef enum {
+    MOTOR_SERVO,   /* three phases, and an encoder that tells the rotor's angle */
+    MOTOR_STEPPER, /* two coils */
+    MOTOR_HUB,     /* three phases, Hall sensors and an incremental encoder */
+} MotorKind;
+
 typedef struct {
-    uint16_t pole_pairs;
+    uint16_t pole_pairs;  /* a stepper's teeth: a quarter of its full steps a turn */
     float resistance_ohm; /* of one phase */
     float inductance_h;   /* of one phase */
     float torque_nm_per_arms;
     float rotor_inertia_kgm2;
     float rated_current_arms;
     float max_speed_rps;
+    uint8_t kind; /* MotorKind; fixed from power-up */
 } MotorData;
 
 static inline float motor_rated_torque_nm(const MotorData *motor) {

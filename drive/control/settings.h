@@ -14,12 +14,46 @@ typedef struct {
 
 enum { GAIN_SETS = 4 };
 
+typedef enum {
+    STEPPER_OPEN_LOOP,   /* the position is the commanded one; an encoder gives only the position at power-up */
+    STEPPER_WATCHED,     /* open loop, but the position is the encoder's, so lost steps show */
+    STEPPER_CLOSED_LOOP, /* the field never leaves the rotor behind, so no step is lost */
+} StepperLoop;
+
+/* Currents are the peak of one coil, and angles are electrical: a full step is 90 degrees. */
+typedef struct {
+    uint8_t loop;         /* StepperLoop; a change waits until the control is off */
+    float microsteps;     /* to a full step, from 1 to 256; need not be whole */
+    bool fine_microsteps; /* the field moves smoothly between microsteps */
+
+    float run_current_a;
+    float base_current_a, full_current_rps; /* if that speed is set, the current rises from the base to `run` at it */
+    float standstill_current_a, standstill_delay_s;
+    float boost_current_a; /* closed loop: a load raises the current up to this, or to `run` if that is more */
+
+    float max_lead_deg;       /* closed loop: the most that the field leads the rotor by; 90 gives most torque */
+    float lead_gain;          /* lead for each degree of position error... */
+    float lead_tolerance_deg; /* ...beyond this error; within it the gain is 1 */
+
+    float stall_sensitivity; /* 0 for no detection; near 0 only a stall trips, and at 1 a third of full load does */
+    float stall_min_rps;     /* detection works above this speed */
+} StepperSettings;
+
 /* Objects are bound to these fields. Any value that an object's type can hold may arrive, zeros included. */
 typedef struct {
     MotorData motor;
     uint32_t encoder_counts; /* a turn */
     bool single_turn;        /* drop the encoder's turn count at power-up */
     bool reversed;           /* the axis counts, and is commanded, against the shaft's direction */
+
+    /* For steppers and hub motors. A change waits until the control is off. */
+    bool incremental_encoder;       /* it reads 0 at power-up, and so says nothing of the rotor's angle */
+    bool encoder_reversed;          /* it counts against the shaft's direction */
+    uint32_t fitted_encoder_counts; /* what the board takes for a turn, if `encoder_counts` can be set wrong; or 0 */
+    float hall_offset_deg;          /* electrical; added to the angle that the Hall sensors give */
+
+    float command_filter_s; /* time constant of a low-pass on the demanded position and velocity; 0 for none */
+    StepperSettings stepper;
 
     float current_limit_a;
     float current_bandwidth_hz; /* closed loop, -3 dB: gives the gains from the motor data... */

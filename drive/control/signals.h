@@ -17,11 +17,12 @@ typedef struct {
     float speed_limit_rps; /* bounds the velocity command; the torque mode backs off to keep to it */
     uint8_t gain_set;
     bool clear_integrator;
+    bool short_windings; /* while the mode is CONTROL_OFF, which brakes the motor */
 } Demand;
 
 /* Signed in the axis's direction. */
 typedef struct {
-    Position position;  /* the encoder's, made continuous; an index mark is at each whole turn */
+    Position position;  /* the encoder's, made continuous, or an open-loop stepper's commanded one */
     Position travel;    /* since the last tick */
     float velocity_rps; /* filtered */
     float torque_nm;    /* from the measured current */

@@ -31,6 +31,10 @@ typedef enum {
     CAUSE_GEARING, /* encoder counts for one position unit */
     CAUSE_MOTOR_DATA,
     CAUSE_STORAGE,
+    CAUSE_SUSTAINED_CURRENT, /* A */
+    CAUSE_STEP_LOSS,         /* load angle in electrical degrees: a stepper's stall */
+    CAUSE_MOTOR_TOO_HOT,     /* deg C */
+    CAUSE_HALL_SENSORS,
     CAUSES,
 } FaultCause;
 

@@ -13,6 +13,7 @@ typedef struct {
     float overcurrent_a;
     float overvoltage_v, undervoltage_v;
     float too_hot_c, too_cold_c;
+    float cooled_c; /* too hot stands until the stage is below this; 0 for just below the trip level */
 } StageRatings;
 
 /* Objects are bound to these fields. */
@@ -21,6 +22,10 @@ typedef struct {
     float resistor_ohm, resistor_power_w, resistor_overload_s;
     float motor_overload_s; /* the motor's thermal time constant */
     float stall_current_a;  /* 0 for no stall detection */
+
+    float sustained_current_a, sustained_current_s; /* a peak current that may flow only so long; 0 A for no check */
+    float motor_too_hot_c;                          /* 0 for no check */
+    float overvoltage_v, undervoltage_v, too_hot_c; /* in place of the ratings, unless 0 */
 } ProtectSettings;
 
 /* Over the ticks since the last supervision. */
@@ -36,7 +41,8 @@ typedef struct {
     CauseSet causes;              /* those that stand now */
     float drive_load, motor_load; /* thermal means of the current, where 1 is the rating */
     float link_v, temperature_c;  /* the last samples */
-    uint8_t alarms;
+    float motor_temperature_c;
+    uint8_t alarms, halls;
 
     /* Private to drive/protect. */
     TickSums sums;
