@@ -27,14 +27,18 @@ typedef enum {
 
 /* One axis's sensors at the instant of a tick. */
 typedef struct {
-    Position encoder; /* quantised. A whole turn is the index mark, and the rotor's d axis is on phase U there */
+    /* Quantised. An absolute encoder's whole turn is the index mark, and the rotor's d axis is on phase U there. An
+     * incremental one reads 0 at power-up and has no index. */
+    Position encoder;
     float phase_current_a[2]; /* into phases U and V, or a stepper's coils A and B */
     float link_v;
     float temperature_c;      /* of the power stage */
     uint8_t address_switches; /* as a number; only the first axis has them */
-    uint8_t alarms;           /* Alarm bits */
-    uint8_t inputs;           /* bit n: input n+1 conducts */
-    uint8_t inputs_wired;     /* those with a switch connected; a board that cannot tell sets them all */
+    float motor_temperature_c;
+    uint8_t halls;  /* bit n is set for the half electrical turn that starts with the d axis on phase n; 0 if none */
+    uint8_t alarms; /* Alarm bits */
+    uint8_t inputs; /* bit n: input n+1 conducts */
+    uint8_t inputs_wired; /* those with a switch connected; a board that cannot tell sets them all */
     /* Capture unit: the inputs that had an edge since the last tick, and how long before this one. */
     uint8_t rising_edges, falling_edges;
     uint16_t rising_age_ns[MAX_INPUTS], falling_age_ns[MAX_INPUTS];

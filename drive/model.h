@@ -36,10 +36,11 @@ typedef struct {
 
 /* The hardware that the model comes with, for whoever simulates it. The firmware does not read this. */
 typedef struct {
-    const char *motor; /* the plant's name for it */
-    uint32_t encoder_counts;
+    const char *motor;       /* the plant's name for it */
+    uint32_t encoder_counts; /* 0 for no encoder */
     bool encoder_absolute;
     float supply_v;
+    bool supply_is_battery; /* it takes back the energy of braking */
     float link_capacitance_f;
     float brake_resistor_ohm; /* 0 for none */
     float current_range_a;    /* the sensors read this much either way */
