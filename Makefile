@@ -4,9 +4,10 @@ MAKEFLAGS += --no-print-directory
 export CMAKE_GENERATOR ?= Ninja
 
 CHECKED := build/sanitize
-PYTEST = DRIVE402_PROGRAM=$(call quoted,$(CURDIR)/$(1)/drive402) scripts/rust.sh .venv/bin/python -m pytest -n 2
+# A job in the background ignores Ctrl-C, and the tests of signals must not inherit that.
+PYTEST = env --default-signal=INT,QUIT DRIVE402_PROGRAM="$$PWD"/$(CHECKED)/drive402 \
+    scripts/rust.sh .venv/bin/python -m pytest -n 2
 CTEST = ctest --test-dir $(CHECKED) --parallel 2 --output-on-failure --no-tests=error
-quoted = '$(subst ','\'',$(1))'
 
 .PHONY: all demo test quick lint format cortex-m docs clean configure-checked checked
 .NOTPARALLEL:
@@ -33,11 +34,11 @@ checked:
 test: checked all
 	scripts/rust.sh cargo build --quiet --locked --manifest-path tests/masters/ethercrab/Cargo.toml
 	$(CTEST)
-	$(call PYTEST,$(CHECKED))
+	$(PYTEST)
 
 quick: checked
 	$(CTEST)
-	$(call PYTEST,$(CHECKED)) -m 'not slow and not realtime' --exitfirst
+	$(PYTEST) -m 'not slow and not realtime' --exitfirst
 
 lint:
 	@scripts/install.sh lint
