@@ -1,4 +1,4 @@
-/* A vendor's Modbus register map, as data. A model without one gets ours, which own_map.h describes. */
+/* A vendor's Modbus register map, as data. A model without one gets ours, which docs/modbus.md describes. */
 #pragma once
 
 #include "drive/dictionary/object.h"
@@ -37,8 +37,8 @@ typedef struct ModbusMap {
     const ModbusRegister *registers; /* sorted by address */
     uint16_t register_count;
 
-    /* Holds the unit address, which is read at power-up; 0 for none. While it has its factory value and is not
-     * OBJECT_PINNED, it is given the board's address. */
+    /* Holds the unit address, which is read at power-up; 0 for none. Give the row the initial value 0, which is then
+     * replaced by the board's address. */
     uint32_t unit_object;
     /* Addresses without a row, between the first row and the last, read as 0. Writes to them are always refused. */
     bool gaps_read_zero;
