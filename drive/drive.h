@@ -6,6 +6,7 @@
 #include "drive/hardware.h"
 #include "drive/model.h"
 #include "drive/profile/axis.h"
+#include "drive/storage/files.h"
 #include "drive/storage/storage.h"
 
 typedef struct {
@@ -22,6 +23,7 @@ typedef struct Drive {
     uint32_t ticks; /* since power-up; wraps after three days */
     BusLink bus;
     Storage storage;
+    Files files;
     const Object *last_ignored; /* so that a value refused in every cycle is reported once */
     uint32_t model_state[8];    /* for the model's hooks */
     uint8_t address_switches;   /* as they were at power-up */

@@ -21,6 +21,8 @@ typedef enum {
     EVENT_CHOPPER_USED,   /* link volts; once after each power-up */
     EVENT_SAVED,          /* first and last index */
     EVENT_RESTORED,       /* first and last index */
+    EVENT_FILE_STORED,    /* FileKind, bytes, a firmware's slot */
+    EVENT_FILE_REFUSED,   /* FileRefusal, its two details, 1 for a write */
     EVENT_KINDS,
 } EventKind;
 

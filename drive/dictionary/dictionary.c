@@ -122,12 +122,20 @@ static Abort check_guard(const Drive *drive, const Object *object, bool writing)
     return hooks->guard ? hooks->guard(drive, object, writing) : ABORT_NONE;
 }
 
+static const char *text_of(const Drive *drive, const Object *object) {
+    return object->index == SOFTWARE_VERSION_INDEX && drive->files.version[0] ? drive->files.version : object->text;
+}
+
+uint32_t dictionary_size(const Drive *drive, const Object *object) {
+    return object_size(&(Object){.type = object->type, .text = text_of(drive, object)});
+}
+
 Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data) {
     if (!(object->flags & OBJECT_READ)) return ABORT_WRITE_ONLY;
     const Abort abort = check_guard(drive, object, false);
     if (abort != ABORT_NONE) return abort;
     if (object->type == TYPE_STRING) {
-        copy_bytes(data, object->text, object_size(object));
+        copy_bytes(data, text_of(drive, object), dictionary_size(drive, object));
         return ABORT_NONE;
     }
     uint8_t bytes[sizeof(uint64_t)];

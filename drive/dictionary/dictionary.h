@@ -6,12 +6,16 @@
 typedef struct Drive Drive;
 typedef struct Model Model;
 
+enum { SOFTWARE_VERSION_INDEX = 0x100A };
+
 /* NULL if there is no such row. */
 const Object *dictionary_find(const Model *model, uint16_t index, uint8_t sub);
 /* The same, and says which half of the address is unknown. */
 Abort dictionary_lookup(const Model *model, uint16_t index, uint8_t sub, const Object **object);
 
-/* SDO access: object_size bytes, little-endian, with every check. These take the lock. The caller reports refusals. */
+/* As object_size, except that the software version is as long as the active firmware image's. */
+uint32_t dictionary_size(const Drive *drive, const Object *object);
+/* SDO access: dictionary_size bytes, little-endian, with every check. These take the lock. The caller reports refusals. */
 Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data);
 Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, uint32_t size);
 

@@ -28,7 +28,7 @@ Abort sdo_start_upload(SdoTransfer *transfer, Drive *drive, SdoAddress address) 
     if (refusal) return refusal;
     if (address.complete) return sdo_complete_read(drive, object, address.sub, transfer->data, &transfer->size);
 
-    transfer->size = object_size(object);
+    transfer->size = dictionary_size(drive, object);
     return transfer->size > SDO_MAX_BYTES ? ABORT_OUT_OF_MEMORY : dictionary_read(drive, object, transfer->data);
 }
 

@@ -81,7 +81,7 @@ static bool serve_status(ControlRequest *request) {
 static bool serve_get(ControlRequest *request) {
     const Object *object = find_object(request);
     if (!object) return false;
-    uint8_t *data = calloc(object_size(object) + sizeof(uint64_t), 1);
+    uint8_t *data = calloc(dictionary_size(&request->station->drive, object) + sizeof(uint64_t), 1);
     if (!data) return FAIL(&request->failure, "out of memory");
     const Abort abort = dictionary_read(&request->station->drive, object, data);
     if (abort == ABORT_NONE) request->result = view_value(object, data);

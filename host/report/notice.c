@@ -5,6 +5,7 @@
 #include "drive/bus/ethercat/registers.h"
 #include "drive/dictionary/dictionary.h"
 #include "drive/profile/states.h"
+#include "drive/storage/file_format.h"
 #include "host/base/parse.h"
 #include "host/export/describe.h"
 #include "host/report/words.h"
@@ -178,6 +179,41 @@ static void restored(Notice *notice, const Model *model, const uint32_t *values)
     add(notice, "restored the factory values from %04Xh to %04Xh", values[0], values[1]);
 }
 
+static void file_stored(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    if (values[0] == FILE_FIRMWARE) {
+        add(notice, "stored firmware of %u bytes in slot %u; it is active after a restart", values[1], values[2] + 1);
+    } else if (values[0] == FILE_CONFIGURATION) {
+        add(notice, "stored a configuration of %u bytes; it acts after a restart", values[1]);
+    } else {
+        *notice = (Notice){.code = "file-empty", .level = LEVEL_HINT};
+        add(notice, "was sent a file of 0 bytes, which changes nothing");
+    }
+}
+
+static void file_refused(Notice *notice, const Model *model, const uint32_t *values) {
+    const uint32_t first = values[1], second = values[2];
+    const Object *object = object_at(model, first);
+    add(notice, "refused to %s a file: %s", values[3] ? "take" : "send", file_refusal_text(values[0]));
+    switch (values[0]) {
+    case FILE_NOT_OURS: add(notice, " ('drive402 pack' makes them)"); break;
+    case FILE_NEWER_FORMAT: add(notice, " (%u; this drive reads %u)", first, second); break;
+    case FILE_WRONG_MODEL: add(notice, " (this drive is a %s)", model->name); break;
+    case FILE_TOO_LARGE: add(notice, " (its body has %u bytes, and %u fit)", first, second); break;
+    case FILE_TOO_LONG:
+    case FILE_TRUNCATED: add(notice, " (%u bytes came, of %u)", first, second); break;
+    case FILE_INTERRUPTED: add(notice, " after %u bytes", first); break;
+    case FILE_BAD_OBJECT: add(notice, ": %s", label_at(model, first).text); break;
+    case FILE_BAD_VALUE:
+        if (!object) break;
+        add(notice, ": %s for %s", describe_number(object, (ObjectValue){.u = second}).text,
+            label_at(model, first).text);
+        add_range(notice, object, object_check_value(object, (ObjectValue){.u = second}));
+        break;
+    default: break;
+    }
+}
+
 static const struct {
     const char *code;
     Level level;
@@ -199,6 +235,8 @@ static const struct {
     [EVENT_CHOPPER_USED] = {"chopper-used", LEVEL_INFO, chopper_used},
     [EVENT_SAVED] = {"saved", LEVEL_INFO, saved},
     [EVENT_RESTORED] = {"restored", LEVEL_INFO, restored},
+    [EVENT_FILE_STORED] = {"file-stored", LEVEL_INFO, file_stored},
+    [EVENT_FILE_REFUSED] = {"file-refused", LEVEL_HINT, file_refused},
 };
 _Static_assert(COUNT_OF(kinds) == EVENT_KINDS, "every kind of event needs its wording");
 
