@@ -1,0 +1,16 @@
+import pytest
+
+pytest.register_assert_rewrite("machine")
+
+from machine import MODELS, Machine  # noqa: E402
+
+
+@pytest.fixture(params=MODELS)
+def model(request):
+    return request.param
+
+
+@pytest.fixture
+def start_machine(start_rig, start_master):
+    """Takes a model, its power-up objects, and plant keys."""
+    return lambda model, objects=None, **plant: Machine(start_rig(model, objects=objects, plant=plant), start_master)
