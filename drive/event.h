@@ -23,6 +23,8 @@ typedef enum {
     EVENT_RESTORED,       /* first and last index */
     EVENT_FILE_STORED,    /* FileKind, bytes, a firmware's slot */
     EVENT_FILE_REFUSED,   /* FileRefusal, its two details, 1 for a write */
+    EVENT_MODBUS_REFUSED, /* function << 16 | register, ModbusException, the object's address or 0, Abort */
+    EVENT_MODBUS_STOPPED, /* the link timeout in ms, or 0 if a fieldbus master took the axis over */
     EVENT_KINDS,
 } EventKind;
 

@@ -3,6 +3,7 @@
 #include "drive/base/bytes.h"
 #include "drive/bus/ethercat/al_code.h"
 #include "drive/bus/ethercat/registers.h"
+#include "drive/bus/modbus/map.h"
 #include "drive/dictionary/dictionary.h"
 #include "drive/profile/states.h"
 #include "drive/storage/file_format.h"
@@ -214,6 +215,34 @@ static void file_refused(Notice *notice, const Model *model, const uint32_t *val
     }
 }
 
+static void modbus_refused(Notice *notice, const Model *model, const uint32_t *values) {
+    const uint32_t first_register = values[0] & UINT16_MAX, exception = values[1], abort = values[3];
+    add(notice, "Modbus function %u ", values[0] >> 16);
+    if (exception == EXCEPTION_FUNCTION) {
+        add(notice, "refused with exception 1: the drive has functions 3, 6 and 16");
+        return;
+    }
+    add(notice, "at register %u (0x%04X) refused with exception %u: ", first_register, first_register, exception);
+    if (values[2]) add(notice, "%s: ", label_at(model, values[2]).text);
+    if (abort == ABORT_LOCAL_CONTROL)
+        add(notice, "a fieldbus master is present, and it alone commands the axis");
+    else if (abort == ABORT_NO_OBJECT && !values[2])
+        add(notice, "the map does not have all of those registers");
+    else if (abort == ABORT_SIZE && !values[2])
+        add(notice, "the number of registers is wrong");
+    else
+        add(notice, "%s", words_for_abort(abort));
+    add_range(notice, object_at(model, values[2]), abort);
+}
+
+static void modbus_stopped(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    if (values[0])
+        add(notice, "quick stop: no Modbus request came for %u ms", values[0]);
+    else
+        add(notice, "quick stop: a fieldbus master took the axis over from Modbus");
+}
+
 static const struct {
     const char *code;
     Level level;
@@ -237,6 +266,8 @@ static const struct {
     [EVENT_RESTORED] = {"restored", LEVEL_INFO, restored},
     [EVENT_FILE_STORED] = {"file-stored", LEVEL_INFO, file_stored},
     [EVENT_FILE_REFUSED] = {"file-refused", LEVEL_HINT, file_refused},
+    [EVENT_MODBUS_REFUSED] = {"modbus-refused", LEVEL_HINT, modbus_refused},
+    [EVENT_MODBUS_STOPPED] = {"modbus-stopped", LEVEL_FAULT, modbus_stopped},
 };
 _Static_assert(COUNT_OF(kinds) == EVENT_KINDS, "every kind of event needs its wording");
 
