@@ -11,7 +11,6 @@ void axis_init(Axis *axis, Drive *drive, unsigned number) {
     axis->number = (uint8_t)number;
     axis->gear = (Gear){.motor_revs = 1, .shaft_revs = 1, .feed_units = 1, .feed_revs = 1, .units_per_rev = 1};
     if (drive->setup.model->control) axis->control.settings = *drive->setup.model->control;
-    axis->ratings = drive->setup.model->ratings;
     axis->limits.soft_enabled = true;
     axis->limits.switch_action = STOP_ON_QUICK_RAMP;
     axis->probes.sources[1] = PROBE_SOURCE_INPUT_2;
@@ -84,7 +83,8 @@ void axis_command(Axis *axis) {
 }
 
 static void supervise(Axis *axis, const AxisOutputs *outputs) {
-    protect_supervise(&axis->protect, &axis->ratings, &axis->control, outputs->bridge == BRIDGE_SWITCHING);
+    protect_supervise(&axis->protect, &axis->drive->setup.model->ratings, &axis->control,
+                      outputs->bridge == BRIDGE_SWITCHING);
     faults_follow_causes(axis);
     windows_supervise(axis);
     power_supervise(axis);
@@ -109,7 +109,7 @@ static void serve_encoder_command(Axis *axis, const AxisSamples *samples, AxisOu
 void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     serve_encoder_command(axis, samples, outputs);
     control_sense(&axis->control, samples);
-    protect_tick(&axis->protect, &axis->ratings, &axis->control, samples, outputs);
+    protect_tick(&axis->protect, &axis->drive->setup.model->ratings, &axis->control, samples, outputs);
     if (axis->protect.causes != axis->faults.detected) faults_follow_causes(axis);
     inputs_tick(axis, samples);
     probes_tick(axis, samples);

@@ -46,7 +46,7 @@ typedef struct Axis {
     Demand demand;
 
     Control control;
-    StageRatings ratings; /* the model's, unless objects change them */
+
     Protect protect;
     Inputs inputs;
     Outputs outputs;

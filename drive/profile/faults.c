@@ -61,8 +61,13 @@ static void latch(Axis *axis, unsigned number, FaultCause cause, Evidence eviden
 }
 
 static CauseSet standing_causes(const Axis *axis) {
-    return axis->protect.causes | axis->faults.model_causes |
-           (axis->drive->storage.damaged ? cause_bit(CAUSE_STORAGE) : 0);
+    CauseSet causes = axis->protect.causes | axis->faults.model_causes;
+    if (axis->drive->storage.damaged) causes |= cause_bit(CAUSE_STORAGE);
+    if (input_is_active(&axis->inputs, INPUT_EMERGENCY_STOP)) causes |= cause_bit(CAUSE_EMERGENCY_STOP);
+    /* For the models that make faults of them. Homing has to touch them. */
+    if (axis->mode != MODE_HOMING && axis->limits.on_switch[SIDE_NEGATIVE]) causes |= cause_bit(CAUSE_LIMIT_NEGATIVE);
+    if (axis->mode != MODE_HOMING && axis->limits.on_switch[SIDE_POSITIVE]) causes |= cause_bit(CAUSE_LIMIT_POSITIVE);
+    return causes;
 }
 
 void faults_follow_causes(Axis *axis) {
@@ -78,7 +83,7 @@ void faults_follow_causes(Axis *axis) {
         if (!(causes & cause_bit(cause))) continue;
         if (type->severity == FAULT_WARNING) faults->warnings |= fault_bit(n);
         if ((faults->latched | warned) & fault_bit(n)) continue;
-        const Evidence evidence = protect_evidence(&axis->protect, &axis->ratings, &axis->control, cause);
+        const Evidence evidence = protect_evidence(&axis->protect, &model->ratings, &axis->control, cause);
         if (type->severity == FAULT_WARNING)
             report(axis, EVENT_WARNING, type, cause, evidence);
         else

@@ -135,6 +135,7 @@ static bool open_run(Axis *axis) {
     homing->started_number = homing->method_number;
     homing->attained = homing->failed = homing->homed = homing->turned_round = false;
     homing->pushed_ticks = 0;
+    homing->started = true;
     axis_report(axis, (Event){EVENT_HOMING_STARTED, .values = {(uint32_t)homing->method_number}});
     HomingMethod *method = &homing->method;
     if (!homing_method(homing->method_number, method)) return false;
@@ -166,6 +167,7 @@ static void start(Axis *axis) {
 }
 
 static void enter(Axis *axis) {
+    axis->homing.started = false;
     stop(axis);
     if (homing_runs_by_itself(axis)) start(axis);
 }

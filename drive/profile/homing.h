@@ -38,6 +38,7 @@ typedef struct {
     bool turned_round;
     uint16_t pushed_ticks;
     bool by_itself; /* asked for by an input or a rule, and not yet over */
+    bool started;   /* in this spell of the mode */
     bool attained, failed;
     bool homed; /* the origin is a home that was found */
 } Homing;

@@ -6,8 +6,10 @@ static bool has_pin(unsigned pins, unsigned pin) {
     return pins >> pin & 1U;
 }
 
-static bool active_when_conducting(const InputSettings *settings) {
-    return settings->inverted == (settings->trigger == TRIGGER_LOW || settings->trigger == TRIGGER_FALLING);
+static bool active_when_conducting(const Inputs *inputs, unsigned pin) {
+    const InputSettings *settings = &inputs->settings[pin];
+    const bool inverted = settings->inverted || has_pin(inputs->inverted_pins, pin);
+    return inverted == (settings->trigger == TRIGGER_LOW || settings->trigger == TRIGGER_FALLING);
 }
 
 static bool acts_on_level(const InputSettings *settings) {
@@ -15,7 +17,7 @@ static bool acts_on_level(const InputSettings *settings) {
 }
 
 static bool pin_is_active(const Inputs *inputs, unsigned pin) {
-    return has_pin(inputs->filtered, pin) == active_when_conducting(&inputs->settings[pin]);
+    return has_pin(inputs->filtered, pin) == active_when_conducting(inputs, pin);
 }
 
 void inputs_configure(Axis *axis) {
@@ -101,7 +103,7 @@ void inputs_tick(Axis *axis, const AxisSamples *samples) {
 bool inputs_captured(const Inputs *inputs, const AxisSamples *samples, InputFunction function, bool active,
                      uint16_t *age_ns) {
     for (unsigned pin = 0; (samples->rising_edges | samples->falling_edges) != 0 && pin < MAX_INPUTS; pin++) {
-        const bool rising = active == active_when_conducting(&inputs->settings[pin]);
+        const bool rising = active == active_when_conducting(inputs, pin);
         if (inputs->settings[pin].function != function) continue;
         if (!has_pin(rising ? samples->rising_edges : samples->falling_edges, pin)) continue;
         *age_ns = rising ? samples->rising_age_ns[pin] : samples->falling_age_ns[pin];

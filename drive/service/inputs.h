@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
     InputSettings settings[MAX_INPUTS];
+    uint8_t inverted_pins;        /* an object is bound to this, where one word holds every polarity */
     uint8_t raw, filtered, wired; /* a bit for each pin */
     uint32_t steady_ticks[MAX_INPUTS];
     InputEdge edges[MAX_INPUTS];

@@ -63,11 +63,14 @@ static void compare_current(Outputs *outputs, float current_a) {
 void outputs_supervise(Axis *axis) {
     Outputs *outputs = &axis->outputs;
     compare_current(outputs, axis_feedback(axis)->current_q_a);
-    unsigned pins = 0;
-    for (unsigned pin = 0; pin < MAX_OUTPUTS; pin++)
-        if (function_is_on(axis, pin) != outputs->settings[pin].inverted) pins |= 1U << pin;
+    unsigned active = 0, inverted = outputs->inverted_pins;
+    for (unsigned pin = 0; pin < MAX_OUTPUTS; pin++) {
+        if (function_is_on(axis, pin)) active |= 1U << pin;
+        if (outputs->settings[pin].inverted) inverted |= 1U << pin;
+    }
+    outputs->active_pins = (uint8_t)active;
     const unsigned forced = axis->traits->forcing_needs_user_function ? 0 : forced_bits(axis) >> FIRST_PIN_BIT;
-    outputs->pins = (uint8_t)((pins & ~forced) | (outputs->forced >> FIRST_PIN_BIT & forced));
+    outputs->pins = (uint8_t)(((active ^ inverted) & ~forced) | (outputs->forced >> FIRST_PIN_BIT & forced));
 
     if (outputs->chopper_was_on && !outputs->chopper_reported) {
         outputs->chopper_reported = true;

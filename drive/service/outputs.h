@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     /* Objects are bound to these. */
     OutputSettings settings[MAX_OUTPUTS];
+    uint8_t inverted_pins;        /* where one word holds every polarity */
     uint32_t forced, forced_mask; /* 60FEh: the brake in bit 0, and the pins from bit 16 */
     bool drives_brake;            /* even though the drive has not been told of one, and waits for none */
     float compare_current_a;      /* 0 turns the comparator off */
@@ -23,8 +24,8 @@ typedef struct {
     uint32_t above_current_ms;
     bool chopper_was_on; /* since the last millisecond */
     bool chopper_reported;
-    int32_t turn; /* the last millisecond's, to see the index go by */
-    uint8_t pins;
+    int32_t turn;              /* the last millisecond's, to see the index go by */
+    uint8_t active_pins, pins; /* before the polarities and forcing, and after */
 } Outputs;
 
 /* Every millisecond: works out the pins. */
