@@ -25,6 +25,10 @@ typedef enum {
     EVENT_FILE_REFUSED,   /* FileRefusal, its two details, 1 for a write */
     EVENT_MODBUS_REFUSED, /* function << 16 | register, ModbusException, the object's address or 0, Abort */
     EVENT_MODBUS_STOPPED, /* the link timeout in ms, or 0 if a fieldbus master took the axis over */
+    EVENT_NMT_STATE,      /* old and new NmtState, node id, the NmtCommand or 0 */
+    EVENT_CAN_TIMEOUT,    /* the Traffic that stopped, its CAN id, the limit in ms */
+    EVENT_CAN_LENGTH,     /* Traffic, CAN id, the bytes that came, those expected */
+    EVENT_RPDO_IGNORED,   /* CAN id, NmtState, node id */
     EVENT_KINDS,
 } EventKind;
 

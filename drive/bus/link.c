@@ -16,7 +16,6 @@ void drive_outputs_received(Drive *drive, uint32_t cycle_ns) {
     for (unsigned n = 0; n < drive->setup.model->axis_count; n++) {
         Axis *axis = &drive->setup.axes[n];
         cyclic_note_arrival(&axis->cyclic, drive->ticks, cycle_ns);
-        axis->power.bus_overruled = false;
         axis_command(axis);
     }
 }

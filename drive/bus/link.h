@@ -1,6 +1,8 @@
 /* What passes between the core and whichever bus stack serves it. */
 #pragma once
 
+#include "drive/dictionary/object.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -10,7 +12,7 @@ typedef enum {
     BUS_DOWN,        /* INIT, BOOT */
     BUS_CONFIGURING, /* PRE-OP: the only state in which PDOs may be remapped */
     BUS_MONITORING,  /* SAFE-OP */
-    BUS_OPERATIONAL,
+    BUS_OPERATIONAL, /* on CANopen also Pre-operational, where SDOs command the drive */
 } BusState;
 
 /* One of 1C32h and 1C33h. The stack fills it in, and objects are bound to the fields. */
@@ -37,7 +39,26 @@ typedef struct {
     uint32_t time_ticks; /* ...when Drive.ticks was this; both stay 0 if there is none */
     Emergency emergencies[EMERGENCY_QUEUE];
     uint8_t emergency_first, emergency_count;
+
+    /* For a stack with settings of its own: rows bound to SIGNAL_BUS_SETTING, SIGNAL_COB_ID or SIGNAL_PDO_MAPPING. */
+    Abort (*check_setting)(const Drive *drive, const Object *object,
+                           ObjectValue *value); /* may change how it is held */
+    bool settings_changed;                      /* the stack clears it */
+    uint8_t node_id;
+    uint8_t error_register; /* the stack's own bits of 1001h */
 } BusLink;
+
+/* Marks a COB-ID that is held without the node id, so that it follows a change of that, even once it is saved. No
+ * 11-bit COB-ID has the bit, and a 29-bit one has bit 29 too. */
+#define COB_PLUS_NODE_ID 0x10000000U
+
+static inline bool cob_id_follows_node(uint32_t held) {
+    return (held & (COB_PLUS_NODE_ID << 1 | COB_PLUS_NODE_ID)) == COB_PLUS_NODE_ID;
+}
+
+static inline uint32_t cob_id_for_node(uint32_t held, uint8_t node_id) {
+    return cob_id_follows_node(held) ? held - COB_PLUS_NODE_ID + node_id : held;
+}
 
 /* `lost` says that the master did not ask for the change: a watchdog or the synchronisation failed. Takes the lock. */
 void drive_set_bus_state(Drive *drive, BusState state, bool lost);

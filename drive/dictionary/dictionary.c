@@ -57,6 +57,7 @@ ObjectValue dictionary_stored(const Drive *drive, const Object *object) {
 }
 
 uint64_t dictionary_get(Drive *drive, const Object *object) {
+    if (object->signal == SIGNAL_COB_ID) return cob_id_for_node(slot_of(drive, object)->u, drive->bus.node_id);
     if (signal_is_reading((Signal)object->signal))
         return unit_from_core(axis_of(drive, object), object, signal_read(drive, object));
     const ObjectValue value =
@@ -80,8 +81,14 @@ void dictionary_rescale(Drive *drive, unsigned axis_number) {
     limits_configure(axis);
 }
 
+static bool belongs_to_bus(const Object *object) {
+    return object->signal == SIGNAL_BUS_SETTING || object->signal == SIGNAL_COB_ID ||
+           object->signal == SIGNAL_PDO_MAPPING;
+}
+
 void dictionary_assign(Drive *drive, const Object *object, ObjectValue value) {
     *slot_of(drive, object) = value;
+    if (belongs_to_bus(object)) drive->bus.settings_changed = true;
     if (object->flags & OBJECT_AT_RESTART) return;
     if (object->signal == SIGNAL_MODEL_SETTING) drive->setup.model->hooks.apply(drive, object);
     Axis *axis = axis_of(drive, object);
@@ -114,6 +121,7 @@ void dictionary_put(Drive *drive, const Object *object, uint32_t bits) {
         return;
     }
     if (drive->last_ignored == object) drive->last_ignored = NULL;
+    if (object->signal == SIGNAL_CONTROLWORD) axis_of(drive, object)->power.bus_overruled = false;
     if (value.u != slot_of(drive, object)->u) dictionary_assign(drive, object, value);
 }
 
@@ -146,11 +154,12 @@ Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data) {
     return ABORT_NONE;
 }
 
-static Abort ask_owner(Drive *drive, const Object *object, ObjectValue value) {
+static Abort ask_owner(Drive *drive, const Object *object, ObjectValue *value) {
+    if (belongs_to_bus(object) && drive->bus.check_setting) return drive->bus.check_setting(drive, object, value);
     switch (object->signal) {
     case SIGNAL_PDO_MAPPING:
-    case SIGNAL_PDO_ASSIGNMENT: return pdo_check_write(drive, object, value.u);
-    case SIGNAL_MODEL: return drive->setup.model->hooks.write(drive, object, value);
+    case SIGNAL_PDO_ASSIGNMENT: return pdo_check_write(drive, object, value->u);
+    case SIGNAL_MODEL: return drive->setup.model->hooks.write(drive, object, *value);
     default: return ABORT_NONE;
     }
 }
@@ -160,11 +169,11 @@ Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, 
     if (!(object->flags & OBJECT_WRITE)) return ABORT_READ_ONLY;
     if (size != object_size(object) || size > sizeof bytes) return ABORT_SIZE;
     copy_bytes(bytes, data, size);
-    const ObjectValue value = value_from_bits(object, get_u32(bytes));
+    ObjectValue value = value_from_bits(object, get_u32(bytes));
 
     Abort abort = check_guard(drive, object, true);
     if (abort == ABORT_NONE) abort = check_value(drive, object, value);
-    if (abort == ABORT_NONE) abort = ask_owner(drive, object, value);
+    if (abort == ABORT_NONE) abort = ask_owner(drive, object, &value);
     /* A hook keeps what it wants of a command itself. */
     if (abort != ABORT_NONE || object->signal == SIGNAL_MODEL) return abort;
 

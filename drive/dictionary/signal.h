@@ -11,6 +11,8 @@ typedef enum {
     SIGNAL_MODEL_SETTING, /* the model's hooks act on it, and it reads as it was written */
     SIGNAL_PDO_MAPPING,
     SIGNAL_PDO_ASSIGNMENT,
+    SIGNAL_BUS_SETTING, /* the bus stack checks it and acts on it */
+    SIGNAL_COB_ID,      /* the same, and it may be held as COB_PLUS_NODE_ID */
 #define SETTING(name, field, effect) SIGNAL_##name,
 #define SETTINGS(name, array, member, effect) SIGNAL_##name,
 #define READING(name, expression) SIGNAL_##name,

@@ -7,6 +7,7 @@
 #include "drive/profile/faults.h"
 #include "drive/profile/gear.h"
 #include "drive/profile/homing.h"
+#include "drive/profile/interpolated_position.h"
 #include "drive/profile/limits.h"
 #include "drive/profile/modes.h"
 #include "drive/profile/power.h"
@@ -39,6 +40,7 @@ typedef struct Axis {
     ProfileVelocity profile_velocity;
     float profile_torque_nm; /* on its way to the target */
     Cyclic cyclic;
+    InterpolatedPosition interpolated;
     Homing homing;
     Planner planner;
     Limits limits;

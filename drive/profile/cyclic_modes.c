@@ -45,9 +45,9 @@ static int32_t commanded_position(const Axis *axis) {
 }
 
 /* Each set-point is taken the short way from the last, so an axis runs through the 32-bit wrap. */
-static void take_position(Axis *axis) {
+void cyclic_take_position(Axis *axis, int32_t units) {
     Cyclic *cyclic = &axis->cyclic;
-    cyclic->commanded = commanded_position(axis);
+    cyclic->commanded = units;
     cyclic->target_units =
         position_add(cyclic->target_units, (int32_t)((uint32_t)cyclic->commanded - (uint32_t)cyclic->target_units));
     cyclic->target = gear_to_position(&axis->gear, cyclic->target_units);
@@ -61,16 +61,20 @@ static void take_position(Axis *axis) {
     cyclic->motion.velocity_rps = velocity_rps;
 }
 
-static void enter_position(Axis *axis) {
+void cyclic_hold_position(Axis *axis) {
     Cyclic *cyclic = &axis->cyclic;
     cyclic->motion = axis->demand.motion;
     cyclic->target = cyclic->motion.position;
     cyclic->target_units = gear_to_units(&axis->gear, cyclic->target);
-    cyclic->commanded = commanded_position(axis);
     cyclic->remaining_ticks = 0;
     cyclic->held_back = cyclic->halted = false;
+}
+
+static void enter_position(Axis *axis) {
+    cyclic_hold_position(axis);
+    axis->cyclic.commanded = commanded_position(axis);
     /* Enabled by an input, the axis has no master whose target it could trust until that changes. */
-    if (!axis->power.local) take_position(axis);
+    if (!axis->power.local) cyclic_take_position(axis, commanded_position(axis));
 }
 
 static void command_position(Axis *axis, bool start) {
@@ -82,11 +86,11 @@ static void command_position(Axis *axis, bool start) {
         planner_run_at(&axis->planner, 0, &limits);
     }
     cyclic->halted = modes_halted(axis);
-    if (commanded_position(axis) != cyclic->commanded) take_position(axis);
+    if (commanded_position(axis) != cyclic->commanded) cyclic_take_position(axis, commanded_position(axis));
     axis->demand.torque_nm = axis_torque_sign(axis) * axis->settings.torque_offset_nm;
 }
 
-static void tick_position(Axis *axis) {
+void cyclic_advance_position(Axis *axis) {
     Cyclic *cyclic = &axis->cyclic;
     if (cyclic->remaining_ticks == 0)
         cyclic->motion = (Motion){cyclic->target, 0, 0};
@@ -100,6 +104,12 @@ static void tick_position(Axis *axis) {
     Motion motion = cyclic->halted ? axis->planner.now : cyclic->motion;
     cyclic->held_back = limits_bound_step(axis, demand->motion.position, &motion) || cyclic->halted;
     demand->motion = motion;
+}
+
+static void tick_position(Axis *axis) {
+    const Cyclic *cyclic = &axis->cyclic;
+    Demand *demand = &axis->demand;
+    cyclic_advance_position(axis);
     demand->velocity_offset_rps = cyclic->held_back ? 0 : axis_velocity_sign(axis) * axis->settings.velocity_offset_rps;
     /* The master's own feed-forward takes the place of ours; both together would run ahead of the target. */
     if (demand->velocity_offset_rps != 0) demand->motion.velocity_rps = 0;

@@ -31,3 +31,8 @@ typedef struct {
 
 /* Call for each cycle's outputs, in any mode, so that the period is known before it is needed. */
 void cyclic_note_arrival(Cyclic *cyclic, uint32_t now_ticks, uint32_t sync_period_ns);
+
+/* The position interpolator: start from the demand as it is, head for a set-point, and move the demand by one tick. */
+void cyclic_hold_position(Axis *axis);
+void cyclic_take_position(Axis *axis, int32_t units);
+void cyclic_advance_position(Axis *axis);

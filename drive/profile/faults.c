@@ -155,7 +155,7 @@ const FaultType *faults_warning(const Axis *axis) {
 uint8_t faults_error_register(const Drive *drive) {
     enum { GENERIC_ERROR = 1 };
     const Model *model = drive->setup.model;
-    unsigned bits = 0;
+    unsigned bits = drive->bus.error_register;
     for (unsigned axis = 0; axis < model->axis_count; axis++)
         for (unsigned n = 0; n < model->fault_count; n++)
             if (drive->setup.axes[axis].faults.latched & fault_bit(n))

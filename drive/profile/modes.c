@@ -13,7 +13,7 @@ static const ModeOfOperation no_mode = {MODE_NONE, CONTROL_POSITION, come_to_res
 
 static const ModeOfOperation *const modes[] = {
     &profile_position_mode, &profile_velocity_mode, &profile_torque_mode, &homing_mode,
-    &cyclic_position_mode,  &cyclic_velocity_mode,  &cyclic_torque_mode,
+    &cyclic_position_mode,  &cyclic_velocity_mode,  &cyclic_torque_mode,  &interpolated_position_mode,
 };
 
 static const ModeOfOperation *find_mode(int8_t mode) {

@@ -19,7 +19,7 @@ typedef struct {
 } ModeOfOperation;
 
 extern const ModeOfOperation profile_position_mode, profile_velocity_mode, profile_torque_mode, homing_mode,
-    cyclic_position_mode, cyclic_velocity_mode, cyclic_torque_mode;
+    interpolated_position_mode, cyclic_position_mode, cyclic_velocity_mode, cyclic_torque_mode;
 
 void modes_command(Axis *axis, bool start);
 void modes_tick(Axis *axis);

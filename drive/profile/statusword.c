@@ -17,7 +17,8 @@ static const uint16_t state_bits[] = {
 
 uint16_t statusword_of(const Axis *axis) {
     const Drive *drive = axis->drive;
-    const bool position_mode = axis->mode == MODE_PROFILE_POSITION || axis->mode == MODE_CYCLIC_POSITION;
+    const bool position_mode = axis->mode == MODE_PROFILE_POSITION || axis->mode == MODE_CYCLIC_POSITION ||
+                               axis->mode == MODE_INTERPOLATED_POSITION;
     unsigned word = state_bits[axis->power.state] | modes_status(axis);
     if (!(axis->protect.causes & cause_bit(CAUSE_UNDERVOLTAGE))) word |= STATUS_VOLTAGE_ENABLED;
     if (faults_warning(axis)) word |= STATUS_WARNING;

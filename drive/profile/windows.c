@@ -16,7 +16,8 @@ float windows_lag_rev(const Axis *axis) {
 
 static bool in_position(const Axis *axis) {
     if (axis->demand.mode != CONTROL_POSITION) return false;
-    const bool cyclic = axis->mode == MODE_CYCLIC_POSITION;
+    const bool cyclic =
+        axis->mode == MODE_CYCLIC_POSITION || (axis->mode == MODE_INTERPOLATED_POSITION && axis->interpolated.active);
     if (!cyclic && !planner_done(&axis->planner)) return false;
     const Position target = cyclic ? axis->cyclic.target : axis->planner.now.position;
     /* The master compares whole units, so half of one more is still inside. */

@@ -68,6 +68,21 @@ void storage_load(Drive *drive) {
     storage->damaged = !history_load(&history, &storage->history) || record.damaged;
 }
 
+void storage_reload(Drive *drive, uint16_t first_index, uint16_t last_index) {
+    while (storage_busy(drive))
+        storage_poll(drive);
+    const Model *model = drive->setup.model;
+    for (unsigned row = 0; row < model->object_count; row++)
+        if (model->objects[row].index >= first_index && model->objects[row].index <= last_index)
+            drive->setup.values[row] = model->objects[row].initial;
+    const RecordArea area = parameter_area(drive);
+    const Record record = record_open(&area);
+    for (uint32_t position = 0; position < record.word_count; position++) {
+        const Entry entry = read_entry(&area, &record, position);
+        if (entry.address >> 8 >= first_index && entry.address >> 8 <= last_index) preset(drive, entry);
+    }
+}
+
 static bool covers(const StorageRequest *request, uint32_t index) {
     return index >= request->first_index && index <= request->last_index;
 }

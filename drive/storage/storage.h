@@ -59,6 +59,8 @@ typedef struct {
 
 /* Power-up: presets the saved objects, and fills the history. */
 void storage_load(Drive *drive);
+/* Gives a range of objects their power-up values again, without acting on them. */
+void storage_reload(Drive *drive, uint16_t first_index, uint16_t last_index);
 /* Stores the OBJECT_SAVED rows in a range of indexes as they are now, and keeps what was stored for the others.
  * Requests that overlap in time reach the flash together or not at all. Call this and the next without the lock. */
 void storage_save(Drive *drive, uint16_t first_index, uint16_t last_index);

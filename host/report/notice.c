@@ -1,6 +1,7 @@
 #include "host/report/notice.h"
 
 #include "drive/base/bytes.h"
+#include "drive/bus/canopen/protocol.h"
 #include "drive/bus/ethercat/al_code.h"
 #include "drive/bus/ethercat/registers.h"
 #include "drive/bus/modbus/map.h"
@@ -243,6 +244,39 @@ static void modbus_stopped(Notice *notice, const Model *model, const uint32_t *v
         add(notice, "quick stop: a fieldbus master took the axis over from Modbus");
 }
 
+static void nmt_state(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "CANopen node %u: %s -> %s", values[2], words_for_nmt_state(values[0]), words_for_nmt_state(values[1]));
+    if (values[3]) add(notice, " (NMT command 0x%02X)", values[3]);
+}
+
+static void can_timeout(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    if (values[0] == TRAFFIC_HEARTBEAT)
+        add(notice, "no heartbeat came from node %u for %u ms (1016h)", values[1] - CAN_ID_HEARTBEAT, values[2]);
+    else if (values[0] == TRAFFIC_GUARDING)
+        add(notice, "no guarding request came for %u ms (100Ch times 100Dh)", values[2]);
+    else
+        add(notice, "RPDO 0x%03X did not come for %u ms (its event timer)", values[1], values[2]);
+}
+
+static void can_length(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    const bool pdo = values[0] == TRAFFIC_RPDO, sync = values[0] == TRAFFIC_SYNC;
+    if (pdo) notice->code = "pdo-size";
+    const char *what = pdo ? "RPDO" : sync ? "SYNC" : values[0] == TRAFFIC_SDO ? "SDO request" : "NMT command";
+    add(notice, "%s 0x%03X has %u bytes, and should have %u%s", what, values[1], values[2], values[3],
+        pdo    ? ", as its mapping does"
+        : sync ? ", as 1019h says"
+               : "");
+}
+
+static void rpdo_ignored(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    add(notice, "RPDO 0x%03X does nothing in %s; send NMT start (01 %02X on CAN id 0) first", values[0],
+        words_for_nmt_state(values[1]), values[2]);
+}
+
 static const struct {
     const char *code;
     Level level;
@@ -268,6 +302,10 @@ static const struct {
     [EVENT_FILE_REFUSED] = {"file-refused", LEVEL_HINT, file_refused},
     [EVENT_MODBUS_REFUSED] = {"modbus-refused", LEVEL_HINT, modbus_refused},
     [EVENT_MODBUS_STOPPED] = {"modbus-stopped", LEVEL_FAULT, modbus_stopped},
+    [EVENT_NMT_STATE] = {"bus-state", LEVEL_INFO, nmt_state},
+    [EVENT_CAN_TIMEOUT] = {"bus-tripped", LEVEL_FAULT, can_timeout},
+    [EVENT_CAN_LENGTH] = {"frame-size", LEVEL_HINT, can_length},
+    [EVENT_RPDO_IGNORED] = {"not-operational", LEVEL_HINT, rpdo_ignored},
 };
 _Static_assert(COUNT_OF(kinds) == EVENT_KINDS, "every kind of event needs its wording");
 

@@ -1,6 +1,7 @@
 #include "host/report/words.h"
 
 #include "drive/base/bytes.h"
+#include "drive/bus/canopen/protocol.h"
 #include "drive/bus/ethercat/al_code.h"
 #include "drive/bus/ethercat/registers.h"
 #include "drive/dictionary/dictionary.h"
@@ -26,6 +27,16 @@ const char *words_for_bus_state(unsigned al_state) {
     return look_up(phrases, COUNT_OF(phrases), al_state, "an unknown state");
 }
 
+const char *words_for_nmt_state(unsigned nmt_state) {
+    static const Phrase phrases[] = {
+        {NMT_INITIALISING, "Initialising"},
+        {NMT_PRE_OPERATIONAL, "Pre-operational"},
+        {NMT_OPERATIONAL, "Operational"},
+        {NMT_STOPPED, "Stopped"},
+    };
+    return look_up(phrases, COUNT_OF(phrases), nmt_state, "an unknown state");
+}
+
 const char *words_for_power_state(unsigned power_state) {
     static const Phrase phrases[] = {
         {STATE_NOT_READY, "Not ready to switch on"},
@@ -43,8 +54,8 @@ const char *words_for_power_state(unsigned power_state) {
 const char *words_for_mode(int mode) {
     static const Phrase phrases[] = {
         {MODE_NONE, "none"},           {MODE_PROFILE_POSITION, "PP"}, {MODE_PROFILE_VELOCITY, "PV"},
-        {MODE_PROFILE_TORQUE, "PT"},   {MODE_HOMING, "homing"},       {MODE_CYCLIC_POSITION, "CSP"},
-        {MODE_CYCLIC_VELOCITY, "CSV"}, {MODE_CYCLIC_TORQUE, "CST"},
+        {MODE_PROFILE_TORQUE, "PT"},   {MODE_HOMING, "homing"},       {MODE_INTERPOLATED_POSITION, "IP"},
+        {MODE_CYCLIC_POSITION, "CSP"}, {MODE_CYCLIC_VELOCITY, "CSV"}, {MODE_CYCLIC_TORQUE, "CST"},
     };
     return look_up(phrases, COUNT_OF(phrases), (uint32_t)mode, "the vendor's");
 }

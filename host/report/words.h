@@ -4,6 +4,7 @@
 #include "drive/model.h"
 
 const char *words_for_bus_state(unsigned al_state);
+const char *words_for_nmt_state(unsigned nmt_state);
 const char *words_for_power_state(unsigned power_state);
 const char *words_for_mode(int mode);
 const char *words_for_abort(uint32_t abort);
