@@ -28,6 +28,9 @@ typedef enum {
     CAUSE_ENCODER_BATTERY,
     CAUSE_FOLLOWING_ERROR, /* position units */
     CAUSE_BUS_LOST,
+    CAUSE_LIMIT_NEGATIVE,
+    CAUSE_LIMIT_POSITIVE,
+    CAUSE_EMERGENCY_STOP,
     CAUSE_GEARING, /* encoder counts for one position unit */
     CAUSE_MOTOR_DATA,
     CAUSE_STORAGE,
