@@ -166,7 +166,7 @@ static uint16_t controlword_in_force(Axis *axis) {
     }
 
     uint16_t word = power->bus_controlword;
-    if (axis->traits->deaf_bus_states >> axis->drive->bus.state & 1U)
+    if (!power->over_serial && (axis->traits->deaf_bus_states >> axis->drive->bus.state & 1U))
         word = power->controlword & (uint16_t)~CONTROL_HALT;
     if (power->bus_overruled) word = power->overruling_controlword;
     /* Only the master starts a move: the local word's bit 4 would look like an edge. */

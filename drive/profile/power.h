@@ -34,6 +34,7 @@ typedef struct {
     bool local;         /* an input or a rule has enabled the axis, and the master has not spoken since */
     bool bus_overruled; /* `overruling_controlword` stands in until the master sends one again */
     uint16_t overruling_controlword;
+    bool over_serial; /* the controlword came over the serial port, so the state of the fieldbus does not matter */
 } Power;
 
 void power_start(Axis *axis);
