@@ -25,9 +25,8 @@ static void abandon(Axis *axis, StopAction action) {
 }
 
 /* With a start speed the move leaves at that speed, and aims past the target so that it also arrives at it. */
-static void head_for(Axis *axis, Position target, bool ends_there) {
+static void head_for(Axis *axis, Position target, const PlannerLimits *limits, bool ends_there) {
     ProfilePosition *mode = &axis->profile_position;
-    const PlannerLimits *limits = &mode->current.limits;
     const float start_rps = smaller(axis->settings.start_speed_rps, limits->speed_rps);
     Motion motion = axis->planner.now;
     if (start_rps > 0 && target != motion.position) {
@@ -47,8 +46,31 @@ static void head_for(Axis *axis, Position target, bool ends_there) {
     planner_move_to(&axis->planner, target, limits);
 }
 
-/* To blend, head for the next target with this one's limits, and take the next one's on passing. A next target that
- * is close or behind can then never be overshot. */
+/* This set-point's limits, but braking no harder than the next one may. */
+static PlannerLimits blending_limits(const ProfilePosition *mode) {
+    PlannerLimits limits = mode->current.limits;
+    const PlannerLimits *next = &mode->next.limits;
+    limits.deceleration_rps2 = smaller(limits.deceleration_rps2, next->deceleration_rps2);
+    if (next->jerk_rps3 > 0 && (limits.jerk_rps3 == 0 || next->jerk_rps3 < limits.jerk_rps3))
+        limits.jerk_rps3 = next->jerk_rps3;
+    return limits;
+}
+
+/* To blend, head for the next target, and take its limits on passing this one. False if the next target lies behind,
+ * or could no longer be stopped at. */
+static bool blend(Axis *axis) {
+    ProfilePosition *mode = &axis->profile_position;
+    if (!mode->waiting || !mode->blend || !can_move(&mode->next.limits)) return false;
+    const PlannerLimits limits = blending_limits(mode);
+    const float first_leg_rev = distance_rev(mode->current.target, axis->planner.now.position);
+    const float second_leg_rev = distance_rev(mode->next.target, mode->current.target);
+    const float braking_rev = sign_of(first_leg_rev) * planner_stopping_distance_rev(&axis->planner.now, &limits);
+    if (first_leg_rev * second_leg_rev <= 0 || braking_rev > magnitude(first_leg_rev + second_leg_rev)) return false;
+    mode->blend_direction = sign_of(first_leg_rev);
+    head_for(axis, mode->next.target, &limits, false);
+    return true;
+}
+
 static void plan(Axis *axis) {
     ProfilePosition *mode = &axis->profile_position;
     mode->blend_direction = mode->cut_direction = 0;
@@ -56,12 +78,8 @@ static void plan(Axis *axis) {
         stop(axis, (StopAction)axis->settings.halt_action);
     } else if (mode->moving && !can_move(&mode->current.limits)) {
         abandon(axis, STOP_ON_PROFILE_RAMP);
-    } else if (mode->moving) {
-        const float first_leg_rev = distance_rev(mode->current.target, axis->planner.now.position);
-        const float second_leg_rev = distance_rev(mode->next.target, mode->current.target);
-        const bool blends = mode->waiting && mode->blend && first_leg_rev * second_leg_rev > 0;
-        if (blends) mode->blend_direction = sign_of(first_leg_rev);
-        head_for(axis, blends ? mode->next.target : mode->current.target, !blends);
+    } else if (mode->moving && !blend(axis)) {
+        head_for(axis, mode->current.target, &mode->current.limits, true);
     }
 }
 
