@@ -73,7 +73,9 @@ static bool blend(Axis *axis) {
 
 static void plan(Axis *axis) {
     ProfilePosition *mode = &axis->profile_position;
-    mode->blend_direction = mode->cut_direction = 0;
+    mode->cut_direction = 0;
+    /* A halt may slide past a target that was to be passed anyway, and must not go back for it. */
+    if (!mode->halted) mode->blend_direction = 0;
     if (mode->halted) {
         stop(axis, (StopAction)axis->settings.halt_action);
     } else if (mode->moving && !can_move(&mode->current.limits)) {
@@ -88,6 +90,7 @@ static void begin(Axis *axis, const SetPoint *set_point) {
     mode->current = *set_point;
     mode->moving = true;
     mode->waiting = mode->abandoned = false;
+    mode->blend_direction = 0;
     axis->limits.soft_holding = set_point->clamped;
     windows_new_target(&axis->windows);
     plan(axis);
