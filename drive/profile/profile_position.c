@@ -14,6 +14,19 @@ static bool can_move(const PlannerLimits *limits) {
 static void stop(Axis *axis, StopAction action) {
     const PlannerLimits limits = ramps_for_stop(axis, action);
     planner_run_at(&axis->planner, 0, &limits);
+    if (action == STOP_AT_TORQUE_LIMIT) axis->profile_position.braking = true;
+}
+
+/* No ramp says where a stop at the torque limit ends. So the demand goes with the shaft until that is at rest, or the
+ * position loop would pull it back to where the stop began. */
+static void brake(Axis *axis) {
+    const Feedback *feedback = axis_feedback(axis);
+    ProfilePosition *mode = &axis->profile_position;
+    mode->braking = !axis_at_standstill(axis) && feedback->velocity_rps * axis->planner.now.velocity_rps >= 0;
+    axis->demand.mode = mode->braking ? CONTROL_VELOCITY : CONTROL_POSITION;
+    axis->demand.motion = (Motion){feedback->position, 0, 0};
+    planner_reset(&axis->planner, &(Motion){feedback->position, mode->braking ? feedback->velocity_rps : 0, 0});
+    if (!mode->braking) stop(axis, STOP_ON_PROFILE_RAMP);
 }
 
 static void abandon(Axis *axis, StopAction action) {
@@ -74,6 +87,8 @@ static bool blend(Axis *axis) {
 static void plan(Axis *axis) {
     ProfilePosition *mode = &axis->profile_position;
     mode->cut_direction = 0;
+    mode->braking = false;
+    axis->demand.mode = CONTROL_POSITION;
     /* A halt may slide past a target that was to be passed anyway, and must not go back for it. */
     if (!mode->halted) mode->blend_direction = 0;
     if (mode->halted) {
@@ -161,7 +176,10 @@ static void tick(Axis *axis) {
         else if (mode->blend_direction != 0 && remaining_rev * mode->blend_direction <= 0)
             begin(axis, &mode->next);
     }
-    modes_follow_planner(axis);
+    if (mode->braking)
+        brake(axis);
+    else
+        modes_follow_planner(axis);
     if (mode->cut_direction != 0 &&
         mode->cut_direction * distance_rev(mode->current.target, axis->planner.now.position) <= 0) {
         mode->cut_direction = 0;

@@ -16,6 +16,7 @@ typedef struct {
     bool blend;   /* pass `current` at speed on the way to `next` */
     bool acknowledged;
     bool halted;
+    bool braking;          /* at the torque limit */
     bool abandoned;        /* the last set-point could not be reached: a limit switch, or a profile of 0 */
     float blend_direction; /* 0 unless the planner already heads for `next` */
     float cut_direction;   /* 0 unless the plan runs past `current`, to be cut off there at the start speed */
