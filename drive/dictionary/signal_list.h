@@ -191,7 +191,7 @@ READING(ENCODER_TURNS,           (uint16_t)(axis->encoder >> 32))
 /* In turns, seconds, newton metres and peak amperes. */
 READING(FOLLOWING_ERROR,         axis->gear.reversed ? -windows_lag_rev(axis) : windows_lag_rev(axis))
 READING(ACTUAL_VELOCITY,         axis_velocity_sign(axis) * feedback->velocity_rps)
-READING(DEMAND_VELOCITY,         axis_velocity_sign(axis) * axis->demand.motion.velocity_rps)
+READING(DEMAND_VELOCITY,         axis_velocity_sign(axis) * (axis->demand.motion.velocity_rps + axis->demand.velocity_offset_rps))
 READING(VELOCITY_COMMAND,        axis_velocity_sign(axis) * feedback->velocity_command_rps)
 READING(VELOCITY_ERROR,          axis_velocity_sign(axis) * feedback->velocity_error_rps)
 READING(FEEDFORWARD_VELOCITY,    axis_velocity_sign(axis) * feedback->velocity_feedforward_rps)
