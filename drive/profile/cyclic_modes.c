@@ -110,7 +110,10 @@ static void tick_position(Axis *axis) {
     const Cyclic *cyclic = &axis->cyclic;
     Demand *demand = &axis->demand;
     cyclic_advance_position(axis);
-    demand->velocity_offset_rps = cyclic->held_back ? 0 : axis_velocity_sign(axis) * axis->settings.velocity_offset_rps;
+    /* The offset is the speed of the target, so it has the position's polarity. */
+    const float offset_rps =
+        axis->gear.reversed ? -axis->settings.velocity_offset_rps : axis->settings.velocity_offset_rps;
+    demand->velocity_offset_rps = cyclic->held_back ? 0 : offset_rps;
     /* The master's own feed-forward takes the place of ours; both together would run ahead of the target. */
     if (demand->velocity_offset_rps != 0) demand->motion.velocity_rps = 0;
 }
