@@ -62,8 +62,8 @@ void probes_tick(Axis *axis, const AxisSamples *samples) {
     for (unsigned probe = 0; probe < PROBES; probe++) {
         const uint8_t setup = axis->probes.setups[probe];
         if (!(setup & SETUP_ENABLED)) continue;
-        unsigned source = (setup & SETUP_INDEX) ? PROBE_SOURCE_INDEX : probe;
-        if (setup & SETUP_CHOSEN_SOURCE) source = axis->probes.sources[probe];
+        unsigned source = (setup & SETUP_CHOSEN_SOURCE) ? axis->probes.sources[probe] : probe;
+        if (setup & SETUP_INDEX) source = PROBE_SOURCE_INDEX;
         if (source == PROBE_SOURCE_INDEX)
             watch_index(axis, probe);
         else
