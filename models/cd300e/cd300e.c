@@ -5,8 +5,9 @@
 
 /* clang-format off */
 static const FaultType faults[] = {
-    {0x2250, "DC link overcurrent",           CAUSE_SHORT_CIRCUIT,      FAULT_COAST, ERROR_CURRENT},
-    {0x2320, "phase overcurrent",             CAUSE_OVERCURRENT,        FAULT_COAST, ERROR_CURRENT},
+    /* The manual blames the first on bad gains, and the second on a short in the motor or its cable. */
+    {0x2250, "DC link overcurrent",           CAUSE_OVERCURRENT,        FAULT_COAST, ERROR_CURRENT},
+    {0x2320, "phase overcurrent",             CAUSE_SHORT_CIRCUIT,      FAULT_COAST, ERROR_CURRENT},
     {0x2350, "drive overload",                CAUSE_DRIVE_OVERLOAD,     FAULT_COAST, ERROR_CURRENT},
     {0x3130, "input phase loss",              CAUSE_MAINS_PHASE,        FAULT_STOP,  ERROR_VOLTAGE},
     {0x3210, "overvoltage",                   CAUSE_OVERVOLTAGE,        FAULT_COAST, ERROR_VOLTAGE},

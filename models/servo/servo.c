@@ -5,8 +5,8 @@
 
 /* clang-format off */
 static const FaultType faults[] = {
-    {0x2250, "short circuit",            CAUSE_SHORT_CIRCUIT,      FAULT_COAST, ERROR_CURRENT},
     {0x2310, "overcurrent",              CAUSE_OVERCURRENT,        FAULT_COAST, ERROR_CURRENT},
+    {0x2320, "short circuit",            CAUSE_SHORT_CIRCUIT,      FAULT_COAST, ERROR_CURRENT},
     {0x2350, "motor overload",           CAUSE_MOTOR_OVERLOAD,     FAULT_STOP,  ERROR_CURRENT},
     {0x3130, "input phase loss",         CAUSE_MAINS_PHASE,        FAULT_STOP,  ERROR_VOLTAGE},
     {0x3210, "overvoltage",              CAUSE_OVERVOLTAGE,        FAULT_COAST, ERROR_VOLTAGE},
