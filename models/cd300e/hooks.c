@@ -64,6 +64,8 @@ ObjectValue cd300e_read(Drive *drive, const Object *object) {
 }
 
 static Abort reset_to_factory(Drive *drive, uint16_t first_index, uint16_t last_index) {
+    /* The way out of a forgotten password must erase everything that it guards. */
+    if (is_locked(drive) && (first_index != 0 || last_index != UINT16_MAX)) return ABORT_LOCAL_CONTROL;
     if (power_drives_motor(&drive->setup.axes->power)) return ABORT_DEVICE_STATE;
     dictionary_restore_defaults(drive, first_index, last_index);
     storage_forget(drive, first_index, last_index);
