@@ -266,8 +266,12 @@ void homing_power_up(Axis *axis) {
 
 void homing_fault_was_reset(Axis *axis) {
     Homing *homing = &axis->homing;
-    if (homing->auto_rule == AUTO_AFTER_RESET || (homing->auto_rule == AUTO_WHEN_LOST && !homing->homed))
-        homing->by_itself = true;
+    if (homing->auto_rule == AUTO_AFTER_RESET) homing->by_itself = true;
+}
+
+void homing_axis_was_enabled(Axis *axis) {
+    Homing *homing = &axis->homing;
+    if (homing->auto_rule >= AUTO_WHEN_LOST && !homing->homed) homing->by_itself = true;
 }
 
 void homing_start_by_input(Axis *axis) {

@@ -45,6 +45,7 @@ typedef struct {
 
 void homing_power_up(Axis *axis);
 void homing_fault_was_reset(Axis *axis);
+void homing_axis_was_enabled(Axis *axis);
 void homing_start_by_input(Axis *axis);
 /* True while such a run takes the place of the master's mode. */
 bool homing_runs_by_itself(const Axis *axis);

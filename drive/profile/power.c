@@ -83,6 +83,7 @@ static void begin_stop(Axis *axis, unsigned action, PowerState after) {
 static void run(Axis *axis) {
     enter_phase(axis, PHASE_RUNNING);
     enter_state(axis, STATE_OPERATION_ENABLED);
+    homing_axis_was_enabled(axis);
 }
 
 static bool check_gearing(Axis *axis) {
