@@ -94,8 +94,7 @@ void modes_demand_torque(Axis *axis, float torque_nm) {
     Demand *demand = &axis->demand;
     const float velocity_rps = axis_feedback(axis)->velocity_rps;
     const bool pushes_in = torque_nm != 0 && limits_switch_blocks(&axis->limits, torque_nm);
-    const bool coasts_in =
-        torque_nm == 0 && !axis_at_standstill(axis) && limits_switch_blocks(&axis->limits, velocity_rps);
+    const bool coasts_in = !axis_at_standstill(axis) && limits_switch_blocks(&axis->limits, velocity_rps);
     if ((pushes_in || coasts_in) && !axis->traits->torque_modes_ignore_limits) {
         const float top_rps = sign_of(pushes_in ? torque_nm : velocity_rps) * demand->speed_limit_rps;
         demand->mode = CONTROL_VELOCITY;
