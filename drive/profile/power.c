@@ -58,10 +58,14 @@ static void free_motor(Axis *axis, PowerState state) {
 
 /* A motor at rest keeps its torque until the brake has bitten, so that a hanging load does not drop. */
 static void end_stop(Axis *axis) {
+    /* A load that the motor has just taken over is still settling. */
+    const float settling_rps = 1;
     Power *power = &axis->power;
+    const bool at_rest =
+        power->phase == PHASE_RELEASING_BRAKE || magnitude(axis_feedback(axis)->velocity_rps) < settling_rps;
     if (power->after_stop == STATE_QUICK_STOP_ACTIVE)
         enter_phase(axis, PHASE_HOLDING);
-    else if (power->has_brake && axis_at_standstill(axis))
+    else if (power->has_brake && at_rest)
         enter_phase(axis, PHASE_ENGAGING_BRAKE);
     else
         free_motor(axis, (PowerState)power->after_stop);
