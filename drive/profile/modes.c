@@ -29,14 +29,14 @@ static int8_t wanted_mode(const Axis *axis) {
     return axis->settings.mode;
 }
 
-static void enter_mode(Axis *axis) {
+static void enter_mode(Axis *axis, bool was_held) {
     Demand *demand = &axis->demand;
     const Feedback *feedback = axis_feedback(axis);
     const ModeOfOperation *mode = find_mode(axis->mode);
     /* Between position modes the demand carries on, lag and all. Otherwise the truth is the only common ground. */
     if (demand->mode != CONTROL_POSITION || mode->control != CONTROL_POSITION)
         demand->motion.position = feedback->position;
-    demand->motion.velocity_rps = axis_at_standstill(axis) ? 0 : feedback->velocity_rps;
+    demand->motion.velocity_rps = was_held || axis_at_standstill(axis) ? 0 : feedback->velocity_rps;
     demand->motion.acceleration_rps2 = 0;
     demand->velocity_offset_rps = 0;
     demand->torque_nm = mode->control == CONTROL_TORQUE ? feedback->torque_command_nm : 0;
@@ -51,6 +51,8 @@ static void enter_mode(Axis *axis) {
 void modes_command(Axis *axis, bool start) {
     const bool running = power_runs_mode(&axis->power);
     const int8_t mode = wanted_mode(axis);
+    /* While the brake opened: what moves then is the load settling, and no motion to carry on. */
+    const bool was_held = !axis->running_mode && axis->demand.mode == CONTROL_POSITION;
     if (axis->running_mode && (!running || mode != axis->mode)) {
         if (axis->mode == MODE_HOMING) homing_interrupt(axis);
         if (running && axis->traits->starts_on_mode_change && (axis->power.controlword & CONTROL_START)) start = true;
@@ -64,7 +66,7 @@ void modes_command(Axis *axis, bool start) {
         if (start && mode == MODE_HOMING) homing_start_disabled(axis);
         return;
     }
-    if (!axis->running_mode) enter_mode(axis);
+    if (!axis->running_mode) enter_mode(axis, was_held);
     if (axis->running_mode->command) axis->running_mode->command(axis, start);
 }
 
