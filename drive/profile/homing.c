@@ -213,12 +213,13 @@ static void meet_limit_switch(Axis *axis) {
 static void tick(Axis *axis) {
     const Homing *homing = &axis->homing;
     const bool arrives = homing->step == HOMING_STOPPING || homing->step == HOMING_GOING_TO_INDEX;
-    if (homing->step == HOMING_PUSHING)
+    if (homing->step == HOMING_IDLE)
+        limits_brake_planner(axis);
+    else if (homing->step == HOMING_PUSHING)
         feel_for_hard_stop(axis);
     else if (arrives && planner_done(&axis->planner))
         attain(axis, axis->planner.now.position);
-    else if (homing->step != HOMING_IDLE && homing->direction != 0 &&
-             input_is_active(&axis->inputs, limit_ahead(homing)))
+    else if (homing->direction != 0 && input_is_active(&axis->inputs, limit_ahead(homing)))
         meet_limit_switch(axis);
     modes_follow_planner(axis);
 }

@@ -75,6 +75,14 @@ float limits_bound_by_switches(const Limits *limits, float velocity_rps) {
     return clamp(velocity_rps, -limits->allowed_rps[side], limits->allowed_rps[side]);
 }
 
+bool limits_brake_planner(Axis *axis) {
+    const float velocity_rps = axis->planner.now.velocity_rps;
+    if (limits_bound_by_switches(&axis->limits, velocity_rps) == velocity_rps) return false;
+    const PlannerLimits ramp = ramps_for_stop(axis, (StopAction)axis->limits.switch_action);
+    planner_run_at(&axis->planner, 0, &ramp);
+    return true;
+}
+
 Position limits_bound_target(const Axis *axis, Position target) {
     for (unsigned side = 0; side < SIDES && soft_limits_act(axis); side++) {
         if (room_rev(&axis->limits, side, target) >= 0) continue;

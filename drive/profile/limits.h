@@ -32,6 +32,8 @@ void limits_tick(Axis *axis);
 Position limits_bound_target(const Axis *axis, Position target);
 bool limits_bound_step(Axis *axis, Position from, Motion *motion);
 bool limits_bound_velocity(Axis *axis, Motion *motion);
+/* Puts the planner on the switch's ramp if a gentler one would carry the axis through a switch, and says so. */
+bool limits_brake_planner(Axis *axis);
 float limits_bound_by_switches(const Limits *limits, float velocity_rps);
 
 /* True while a software limit holds the command back, or the axis is beyond one. */

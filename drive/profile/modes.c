@@ -9,7 +9,12 @@ static void come_to_rest(Axis *axis) {
     planner_run_at(&axis->planner, 0, &limits);
 }
 
-static const ModeOfOperation no_mode = {MODE_NONE, CONTROL_POSITION, come_to_rest, NULL, modes_follow_planner, NULL};
+static void stay_at_rest(Axis *axis) {
+    limits_brake_planner(axis);
+    modes_follow_planner(axis);
+}
+
+static const ModeOfOperation no_mode = {MODE_NONE, CONTROL_POSITION, come_to_rest, NULL, stay_at_rest, NULL};
 
 static const ModeOfOperation *const modes[] = {
     &profile_position_mode, &profile_velocity_mode, &profile_torque_mode, &homing_mode,

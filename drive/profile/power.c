@@ -249,6 +249,7 @@ void power_tick(Axis *axis) {
     if (power->phase == PHASE_FREE) {
         axis->demand.mode = (power->holding_states >> power->state & 1U) ? CONTROL_POSITION : CONTROL_OFF;
     } else if (power->phase == PHASE_SLOWING) {
+        limits_brake_planner(axis);
         planner_tick(&axis->planner);
         axis->demand.motion = axis->planner.now;
     }

@@ -176,10 +176,16 @@ static void tick(Axis *axis) {
         else if (mode->blend_direction != 0 && remaining_rev * mode->blend_direction <= 0)
             begin(axis, &mode->next);
     }
-    if (mode->braking)
+    if (mode->braking) {
         brake(axis);
-    else
-        modes_follow_planner(axis);
+        return;
+    }
+    if (limits_brake_planner(axis)) mode->turning_back = true;
+    modes_follow_planner(axis);
+    if (mode->turning_back && planner_done(&axis->planner)) {
+        mode->turning_back = false;
+        plan(axis);
+    }
     if (mode->cut_direction != 0 &&
         mode->cut_direction * distance_rev(mode->current.target, axis->planner.now.position) <= 0) {
         mode->cut_direction = 0;

@@ -23,4 +23,5 @@ typedef struct {
     bool started;          /* a set-point has been taken in this spell of the mode */
     bool has_last_target;
     int64_t last_target_units; /* relative moves add to this, so that they lose nothing to rounding */
+    bool turning_back;         /* at a limit switch, before going on to a target behind */
 } ProfilePosition;
