@@ -134,7 +134,7 @@ static void take_set_point(Axis *axis) {
     const int64_t units = target_units(axis);
     const Position wanted = gear_to_position(&axis->gear, units);
     const Position target = limits_bound_target(axis, wanted);
-    const SetPoint set_point = {target, ramps_for_profile(axis), target != wanted};
+    const SetPoint set_point = {target, ramps_for_profile(axis), axis->settings.profile_velocity_rps, target != wanted};
     mode->last_target_units = set_point.clamped ? gear_to_units(&axis->gear, target) : units;
     mode->has_last_target = mode->acknowledged = mode->started = true;
     if (at_once) {
@@ -157,6 +157,11 @@ static void command(Axis *axis, bool start) {
     if (modes_halted(axis) != mode->halted) {
         mode->halted = !mode->halted;
         windows_new_target(&axis->windows);
+        plan(axis);
+    }
+    const float speed_rps = smaller(mode->current.speed_rps, ramps_top_speed_rps(axis));
+    if (mode->moving && speed_rps != mode->current.limits.speed_rps) {
+        mode->current.limits.speed_rps = speed_rps;
         plan(axis);
     }
     if (mode->moving && !mode->halted && windows_position_reached(axis)) {

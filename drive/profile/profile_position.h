@@ -6,7 +6,8 @@
 typedef struct {
     Position target;
     PlannerLimits limits;
-    bool clamped; /* to a software limit */
+    float speed_rps; /* as asked for; the speed limits may change during the move */
+    bool clamped;    /* to a software limit */
 } SetPoint;
 
 typedef struct {
