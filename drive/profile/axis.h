@@ -39,6 +39,7 @@ typedef struct Axis {
     ProfilePosition profile_position;
     ProfileVelocity profile_velocity;
     float profile_torque_nm; /* on its way to the target */
+    bool profile_torque_braking;
     Cyclic cyclic;
     InterpolatedPosition interpolated;
     Homing homing;

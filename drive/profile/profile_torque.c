@@ -1,6 +1,7 @@
 /* Profile torque mode. */
 #include "drive/base/bytes.h"
 #include "drive/profile/axis.h"
+#include "drive/profile/ramps.h"
 
 static float target_nm(const Axis *axis) {
     if (modes_halted(axis)) return 0;
@@ -10,9 +11,31 @@ static float target_nm(const Axis *axis) {
 
 static void enter(Axis *axis) {
     axis->profile_torque_nm = axis->demand.torque_nm;
+    axis->profile_torque_braking = false;
+}
+
+/* This mode's own ramp is the torque slope. The other halt options brake the motor, as they do in any mode. */
+static void command(Axis *axis, bool start) {
+    (void)start;
+    const Feedback *feedback = axis_feedback(axis);
+    const StopAction action = (StopAction)axis->settings.halt_action;
+    const bool braking = modes_halted(axis) && action != STOP_ON_PROFILE_RAMP;
+    if (braking == axis->profile_torque_braking) return;
+    axis->profile_torque_braking = braking;
+    axis->profile_torque_nm = feedback->torque_command_nm;
+    if (!braking) return;
+    const PlannerLimits limits = ramps_for_stop(axis, action);
+    axis->demand.mode = CONTROL_VELOCITY;
+    axis->demand.torque_nm = 0;
+    planner_reset(&axis->planner, &(Motion){feedback->position, feedback->velocity_rps, 0});
+    planner_run_at(&axis->planner, 0, &limits);
 }
 
 static void tick(Axis *axis) {
+    if (axis->profile_torque_braking) {
+        modes_follow_planner(axis);
+        return;
+    }
     const float step_nm = axis->settings.torque_slope_nm_per_s * TICK_S;
     const float from_nm = axis->profile_torque_nm;
     axis->profile_torque_nm =
@@ -25,4 +48,4 @@ static uint16_t status(const Axis *axis) {
     return reached ? STATUS_TARGET_REACHED : 0;
 }
 
-const ModeOfOperation profile_torque_mode = {MODE_PROFILE_TORQUE, CONTROL_TORQUE, enter, NULL, tick, status};
+const ModeOfOperation profile_torque_mode = {MODE_PROFILE_TORQUE, CONTROL_TORQUE, enter, command, tick, status};
