@@ -26,6 +26,10 @@ static uint32_t stored(const Drive *drive, uint16_t index, unsigned sub) {
     return object ? dictionary_stored(drive, object).u : 0;
 }
 
+static unsigned most_bytes(const Model *model) {
+    return model->canopen ? sizeof((CanFrame){0}.data) : model->ethercat.max_process_bytes;
+}
+
 static Abort append_entry(const Model *model, PdoEntry entry, PdoDirection direction, PdoList *list) {
     const Object *object = NULL;
     const Abort refusal = resolve_entry(model, entry, direction, &object);
@@ -33,7 +37,7 @@ static Abort append_entry(const Model *model, PdoEntry entry, PdoDirection direc
 
     const uint8_t size = entry.bits / 8;
     const uint16_t end = (uint16_t)(list->bytes + size);
-    if (end > PDO_MAX_BYTES || end > model->ethercat.max_process_bytes) return ABORT_PDO_TOO_LONG;
+    if (end > PDO_MAX_BYTES || end > most_bytes(model)) return ABORT_PDO_TOO_LONG;
     if (object) {
         if (list->field_count == PDO_MAX_OBJECTS) return ABORT_PDO_TOO_LONG;
         list->fields[list->field_count++] =
@@ -78,6 +82,12 @@ Abort pdo_compile(const Drive *drive, PdoDirection direction, PdoList *list, uin
     return append_assigned(drive, direction, stored(drive, (uint16_t)(PDO_ASSIGNMENTS + direction), 0), list, culprit);
 }
 
+Abort pdo_compile_mapping(const Drive *drive, uint16_t index, PdoList *list) {
+    uint32_t culprit = 0;
+    list->field_count = list->bytes = 0;
+    return append_mapping(drive, index, stored(drive, index, 0), list, &culprit);
+}
+
 static Abort check_count(const Drive *drive, uint16_t index, uint32_t count) {
     if (count > UINT8_MAX || !dictionary_find(drive->setup.model, index, (uint8_t)count)) return ABORT_TOO_HIGH;
 
@@ -91,10 +101,14 @@ static Abort check_count(const Drive *drive, uint16_t index, uint32_t count) {
 }
 
 Abort pdo_check_write(const Drive *drive, const Object *object, uint32_t value) {
-    const Model *model = drive->setup.model;
     if (drive->bus.state != BUS_CONFIGURING) return ABORT_DEVICE_STATE;
+    if (object->sub != 0 && stored(drive, object->index, 0) != 0) return ABORT_COUNT_NOT_ZERO;
+    return pdo_check_value(drive, object, value);
+}
+
+Abort pdo_check_value(const Drive *drive, const Object *object, uint32_t value) {
+    const Model *model = drive->setup.model;
     if (object->sub == 0) return check_count(drive, object->index, value);
-    if (stored(drive, object->index, 0) != 0) return ABORT_COUNT_NOT_ZERO;
     if (value == 0) return ABORT_NONE;
 
     if (pdo_is_assignment(object->index))

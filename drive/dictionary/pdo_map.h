@@ -55,9 +55,13 @@ typedef struct {
 /* Called by dictionary_write, before it stores the value, for rows bound to SIGNAL_PDO_MAPPING or
  * SIGNAL_PDO_ASSIGNMENT. */
 Abort pdo_check_write(const Drive *drive, const Object *object, uint32_t value);
+/* The same, without EtherCAT's rules on when a mapping may change. */
+Abort pdo_check_value(const Drive *drive, const Object *object, uint32_t value);
 
 /* Lists what is assigned now. After a refusal, `culprit` is the mapping entry or the PDO's index that caused it. */
 Abort pdo_compile(const Drive *drive, PdoDirection direction, PdoList *list, uint32_t *culprit);
+/* Lists one mapping object. */
+Abort pdo_compile_mapping(const Drive *drive, uint16_t index, PdoList *list);
 
 /* Under the lock. `data` has the list's `bytes`. */
 void pdo_unpack(Drive *drive, const PdoList *list, const uint8_t *data);
