@@ -23,7 +23,16 @@ typedef struct {
     uint8_t producers[HEARTBEAT_CONSUMERS]; /* their node ids */
 } ErrorControl;
 
+/* One entry of 1016h. */
+typedef struct {
+    uint8_t node_id;
+    uint16_t limit_ms; /* 0 if it is not in use */
+} Consumer;
+
+Consumer consumer_from(uint32_t entry);
+
 void error_control_configure(Canopen *canopen);
+bool error_control_guards(const Canopen *canopen);
 bool error_control_watches(const ErrorControl *control, uint32_t node_id);
 void error_control_hear_heartbeat(Canopen *canopen, const CanFrame *frame);
 void error_control_hear_guarding(Canopen *canopen);

@@ -25,6 +25,7 @@ typedef struct {
     uint8_t size;     /* segments in a block */
     uint8_t sequence; /* of the last segment that was sent, or received in order */
     bool checksummed;
+    uint8_t last_segment[SDO_SEGMENT_BYTES];
 } SdoBlock;
 
 typedef struct {

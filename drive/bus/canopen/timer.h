@@ -29,3 +29,8 @@ static inline bool timer_ends(Timer *timer, uint32_t now_ticks) {
 static inline bool timer_runs(Timer *timer, uint32_t now_ticks) {
     return !timer_ends(timer, now_ticks) && timer->running;
 }
+
+/* Starts the next period where the last one ended, so that late looks do not add up. Missed periods are dropped. */
+static inline void timer_repeat(Timer *timer, uint32_t now_ticks, uint32_t period_ticks) {
+    timer_start(timer, now_ticks - timer->end_ticks < period_ticks ? timer->end_ticks : now_ticks, period_ticks);
+}
