@@ -1,84 +1,45 @@
-/* The servo's object table, for servo.c alone. */
-#pragma once
-
-#include "drive/profile/axis.h"
-#include "models/rows.h"
+/* The servo's rows. servo.c includes them once for each bus, and defines ON_ETHERCAT and ON_CANOPEN to keep or drop the
+ * rows that they enclose. */
 
 /* clang-format off */
-static const Unit modes = CHOICES(BASE_CHOICE, SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10));
-static const Unit homing_methods =
-    CHOICES(BASE_CHOICE, SAME(0), SWITCH_HOMING_METHODS, SAME(33), SAME(34), SAME(35), SAME(37), SAME(-17), SAME(-18));
-
-/* Stopping at the voltage limit (4 and 8) is stopping at the torque limit, since the chopper holds the voltage. */
-#define RAMP_STOPS {1, STOP_ON_PROFILE_RAMP}, {2, STOP_ON_QUICK_RAMP}, {3, STOP_AT_TORQUE_LIMIT}, {4, STOP_AT_TORQUE_LIMIT}
-static const Unit quick_stop_options = CHOICES(BASE_CHOICE, {0, STOP_COAST}, RAMP_STOPS,
-    {5, STOP_ON_PROFILE_RAMP | STOP_AND_STAY}, {6, STOP_ON_QUICK_RAMP | STOP_AND_STAY},
-    {7, STOP_AT_TORQUE_LIMIT | STOP_AND_STAY}, {8, STOP_AT_TORQUE_LIMIT | STOP_AND_STAY});
-static const Unit disable_options = CHOICES(BASE_CHOICE, {0, STOP_COAST}, {1, STOP_ON_PROFILE_RAMP});
-static const Unit halt_options = CHOICES(BASE_CHOICE, RAMP_STOPS);
-static const Unit fault_options = CHOICES(BASE_CHOICE, {0, STOP_COAST}, RAMP_STOPS);
-static const Unit bus_loss_options = CHOICES(BASE_CHOICE,
-    {0, BUS_LOSS_IGNORED}, {1, BUS_LOSS_FAULTS}, {2, BUS_LOSS_DISABLES}, {3, BUS_LOSS_QUICK_STOPS});
-static const Unit profile_types = CHOICES(BASE_CHOICE, {0, false}, {3, true});
-static const Unit linear_only = CHOICES(BASE_CHOICE, SAME(0));
-static const Unit relative_bases = CHOICES(BASE_CHOICE, {0, RELATIVE_TO_TARGET}, {1, RELATIVE_TO_DEMAND}, {2, RELATIVE_TO_ACTUAL});
-static const Unit polarities = CHOICES(BASE_CHOICE, SAME(0), SAME(0x40), SAME(0x80), SAME(0xC0));
-static const Unit probe_sources = CHOICES(BASE_CHOICE, {1, PROBE_SOURCE_INPUT_1}, {2, PROBE_SOURCE_INPUT_2}, {5, PROBE_SOURCE_INDEX});
-static const Unit home_offset_modes =
-    CHOICES(BASE_CHOICE, {0, HOME_READS_OFFSET}, {1, HOME_READS_MINUS_OFFSET}, {2, HOME_MOVES_BY_OFFSET});
-static const Unit auto_homing_rules =
-    CHOICES(BASE_CHOICE, {0, AUTO_NEVER}, {1, AUTO_AT_POWER_UP}, {2, AUTO_WHEN_LOST}, {3, AUTO_AFTER_RESET});
-static const Unit input_functions = CHOICES(BASE_CHOICE,
-    {0, INPUT_NONE}, {1, INPUT_LIMIT_NEGATIVE}, {2, INPUT_LIMIT_POSITIVE}, {3, INPUT_HOME}, {4, INPUT_PROBE_1},
-    {5, INPUT_PROBE_2}, {6, INPUT_ENABLE}, {7, INPUT_FAULT_RESET}, {8, INPUT_QUICK_STOP}, {9, INPUT_HALT},
-    {10, INPUT_START_HOMING}, {11, INPUT_CLEAR_POSITION});
-static const Unit output_functions = CHOICES(BASE_CHOICE,
-    {0, OUTPUT_NONE}, {1, OUTPUT_READY}, {2, OUTPUT_FAULT}, {3, OUTPUT_ENABLED}, {4, OUTPUT_TARGET_REACHED},
-    {5, OUTPUT_STANDSTILL}, {6, OUTPUT_HOMED}, {7, OUTPUT_AT_LIMIT}, {8, OUTPUT_BRAKE_RELEASED});
-
-static const Unit permille_per_s = {"0.1 % of rated torque a second", BASE_RATED_TORQUE, 0.001F};
-static const Unit rated_current_permille = {"0.1 % of rated current", BASE_RATED_CURRENT, 0.001F};
-static const Unit milliamp_rms = {"mA rms", BASE_CORE, 0.001F};
-static const Unit millinewton_metre = {"mNm", BASE_CORE, 0.001F};
-static const Unit millivolt = {"mV", BASE_CORE, 0.001F};
-static const Unit amp = {"A", BASE_CORE, 1};
-static const Unit volt = {"V", BASE_CORE, 1};
-static const Unit henry = {"H", BASE_CORE, 1};
-static const Unit celsius = {"deg C", BASE_CORE, 1};
-static const Unit kg_m2 = {"kg m^2", BASE_CORE, 1};
-static const Unit nm_per_amp = {"Nm/A rms", BASE_CORE, 1};
-static const Unit per_s = {"1/s", BASE_CORE, 1};
-static const Unit amp_per_rps = {"A per rev/s", BASE_CORE, 1};
-
-#define REAL(index, sub, flags, name, value, signal, unit, lowest, highest) \
-    {index, sub, TYPE_F32, flags, name, {.f = (value)}, signal, unit, {.f = (lowest)}, {.f = (highest)}}
-#define PIN(index, sub, type, name, value, signal, ...) {index, sub, type, RWS, name " " #sub, {value}, signal, __VA_ARGS__, .element = (sub) - 1}
-#define IN_FUNCTION(index, sub, value) PIN(index, sub, TYPE_U8, "Input", value, SIGNAL_INPUT_FUNCTION, &input_functions)
-#define IN_INVERTED(index, sub, value) PIN(index, sub, TYPE_U8, "Input", value, SIGNAL_INPUT_INVERTED, RANGE(0, 1))
-#define IN_FILTER(index, sub, value) PIN(index, sub, TYPE_U16, "Input", value, SIGNAL_INPUT_FILTER, &unit_ms)
-#define OUT_FUNCTION(index, sub, value) PIN(index, sub, TYPE_U8, "Output", value, SIGNAL_OUTPUT_FUNCTION, &output_functions)
-#define OUT_INVERTED(index, sub, value) PIN(index, sub, TYPE_U8, "Output", value, SIGNAL_OUTPUT_INVERTED, RANGE(0, 1))
-#define PAST_ERROR(sub) {0x1003, sub, TYPE_U32, RO, "Error " #sub, {0}, SIGNAL_HISTORY_CODE, .element = (sub) - 1}
-#define STORE_COMMANDS(index, name) \
-    GROUP(index, 4, name), \
-    {index, 1, TYPE_U32, RW, "All parameters", {0}, SIGNAL_MODEL}, \
-    {index, 2, TYPE_U32, RW, "Communication parameters", {0}, SIGNAL_MODEL}, \
-    {index, 3, TYPE_U32, RW, "Profile parameters", {0}, SIGNAL_MODEL}, \
-    {index, 4, TYPE_U32, RW, "Manufacturer parameters", {0}, SIGNAL_MODEL}
-#define METHOD(sub, number) {0x60E3, sub, TYPE_I8, RO, "Method " #sub, {.i = (number)}, SIGNAL_CONSTANT}
-
-static const Object objects[] = {
     {0x1000, 0, TYPE_U32, RO, "Device type", {0x00020192}, SIGNAL_CONSTANT},
     {0x1001, 0, TYPE_U8, RO | TX, "Error register", {0}, SIGNAL_ERROR_REGISTER},
     {0x1003, 0, TYPE_U8, RW | OBJECT_GROUP, "Error history", {0}, SIGNAL_MODEL},
     PAST_ERROR(1), PAST_ERROR(2), PAST_ERROR(3), PAST_ERROR(4), PAST_ERROR(5), PAST_ERROR(6), PAST_ERROR(7), PAST_ERROR(8),
+    ON_CANOPEN(SYNC_COB_ID(RWS), SYNC_PERIOD(RWS),)
     TEXT(0x1008, RO, "Device name", "drive402 servo"),
     TEXT(0x1009, RO, "Hardware version", "virtual"),
     TEXT(0x100A, RO, "Software version", "0.1.0"),
+    ON_CANOPEN(LIFE_GUARDING(RWS),)
     STORE_COMMANDS(0x1010, "Store parameters"),
     STORE_COMMANDS(0x1011, "Restore default parameters"),
+    ON_CANOPEN(EMERGENCY_COB_ID(RWS), EMERGENCY_INHIBIT(RWS), HEARTBEAT_CONSUMERS_4(RWS), HEARTBEAT_PRODUCER(RWS, &unit_ms),)
     IDENTITY(RO | ASSUMED, PLACEHOLDER_VENDOR_ID, 0x00000402, 1, 1),
 
+    ON_CANOPEN(
+    SYNC_OVERFLOW(RWS),
+    ERROR_BEHAVIOUR(RWS),
+    SDO_SERVER,
+    RPDO_PARAMETERS(0x1400, RWS, "RPDO 1 parameters", 0x200, 255),
+    RPDO_PARAMETERS(0x1401, RWS, "RPDO 2 parameters", 0x300, 255),
+    RPDO_PARAMETERS(0x1402, RWS, "RPDO 3 parameters", 0x400, 255),
+    RPDO_PARAMETERS(0x1403, RWS, "RPDO 4 parameters", 0x500, 255),
+    MAPPING_OF_8(0x1600, RWS, "RPDO 1 mapping", 2, 0x60400010, 0x60600008),
+    MAPPING_OF_8(0x1601, RWS, "RPDO 2 mapping", 2, 0x60400010, 0x607A0020),
+    MAPPING_OF_8(0x1602, RWS, "RPDO 3 mapping", 2, 0x60400010, 0x60FF0020),
+    MAPPING_OF_8(0x1603, RWS, "RPDO 4 mapping", 2, 0x60400010, 0x60710010),
+    /* Measured values never rest, so they wait for a SYNC rather than flood the bus. */
+    TPDO_PARAMETERS(0x1800, RWS, "TPDO 1 parameters", 0x180, 255),
+    TPDO_PARAMETERS(0x1801, RWS, "TPDO 2 parameters", 0x280, 1),
+    TPDO_PARAMETERS(0x1802, RWS, "TPDO 3 parameters", 0x380, 1),
+    TPDO_PARAMETERS(0x1803, RWS, "TPDO 4 parameters", 0x480, 255),
+    MAPPING_OF_8(0x1A00, RWS, "TPDO 1 mapping", 2, 0x60410010, 0x60610008),
+    MAPPING_OF_8(0x1A01, RWS, "TPDO 2 mapping", 2, 0x60640020, 0x606C0020),
+    MAPPING_OF_8(0x1A02, RWS, "TPDO 3 mapping", 2, 0x60F40020, 0x60770010),
+    MAPPING_OF_8(0x1A03, RWS, "TPDO 4 mapping", 2, 0x60FD0020, 0x603F0010),
+    )
+
+    ON_ETHERCAT(
     PDO_OF_12(0x1600, "RxPDO 1", 6, 0x60400010, 0x60600008, 0x607A0020, 0x60FF0020, 0x60710010, 0x60B80010),
     PDO_OF_12(0x1601, "RxPDO 2", 2, 0x60400010, 0x607A0020),
     PDO_OF_12(0x1602, "RxPDO 3", 2, 0x60400010, 0x60FF0020),
@@ -93,6 +54,7 @@ static const Object objects[] = {
     PDO_ASSIGNMENT_OF_4(0x1C13, "TxPDO assignment", 0x1A00),
     SYNC_PARAMETERS(0x1C32, "Output synchronisation", 0, 125000),
     SYNC_PARAMETERS(0x1C33, "Input synchronisation", 0, 125000),
+    )
 
     GROUP(0x2000, 9, "Motor"),
     {0x2000, 1, TYPE_U16, RWS | DISABLED, "Pole pairs", {5}, SIGNAL_POLE_PAIRS, RANGE(1, 100)},
@@ -147,6 +109,7 @@ static const Object objects[] = {
     GROUP(0x2070, 2, "Commands"),
     {0x2070, 1, TYPE_U8, RW, "Restart", {0}, SIGNAL_MODEL, RANGE(0, 1)},
     {0x2070, 2, TYPE_U8, RW, "Clear the encoder's alarm (1), turn count (2) or both", {0}, SIGNAL_MODEL, RANGE(0, 3)},
+    ON_CANOPEN({0x2080, 0, TYPE_U8, RWS, "Node id, or 0 for the board's", {0}, SIGNAL_BUS_SETTING, RANGE(0, CANOPEN_MAX_NODE_ID)},)
 
     {0x6007, 0, TYPE_I16, RWS, "Abort connection option", {1}, SIGNAL_BUS_LOSS_ACTION, &bus_loss_options},
     {0x603F, 0, TYPE_U16, RO | TX, "Error code", {0}, SIGNAL_ERROR_CODE},
@@ -157,7 +120,7 @@ static const Object objects[] = {
     {0x605C, 0, TYPE_I16, RWS, "Disable operation option", {1}, SIGNAL_DISABLE_ACTION, &disable_options},
     {0x605D, 0, TYPE_I16, RWS, "Halt option", {1}, SIGNAL_HALT_ACTION, &halt_options},
     {0x605E, 0, TYPE_I16, RWS, "Fault reaction option", {2}, SIGNAL_FAULT_ACTION, &fault_options},
-    {0x6060, 0, TYPE_I8, RWS | RX, "Mode of operation", {0}, SIGNAL_MODE, &modes},
+    {0x6060, 0, TYPE_I8, RWS | RX, "Mode of operation", {0}, SIGNAL_MODE, ON_ETHERCAT(&ethercat_modes) ON_CANOPEN(&canopen_modes)},
     {0x6061, 0, TYPE_I8, RO | TX, "Mode of operation display", {0}, SIGNAL_MODE_DISPLAY},
     {0x6062, 0, TYPE_I32, RO | TX, "Position demand", {0}, SIGNAL_DEMAND_POSITION, &unit_position},
     {0x6063, 0, TYPE_I32, RO | TX, "Actual position in counts", {0}, SIGNAL_ACTUAL_COUNTS, &unit_counts},
@@ -218,9 +181,23 @@ static const Object objects[] = {
     {0x60B8, 0, TYPE_U16, RW | RX, "Touch probe function", {0}, SIGNAL_PROBE_FUNCTION},
     {0x60B9, 0, TYPE_U16, RO | TX, "Touch probe status", {0}, SIGNAL_PROBE_STATUS},
     PROBE_ROWS(0x60BA, TYPE_I32, "position", SIGNAL_PROBE_POSITION, &unit_position),
+    ON_CANOPEN(
+    {0x60C0, 0, TYPE_I16, RW, "Interpolation sub mode", {0}, SIGNAL_CONSTANT, &linear_only},
+    GROUP(0x60C1, 1, "Interpolation data record"),
+    {0x60C1, 1, TYPE_I32, RW | RX, "Position", {0}, SIGNAL_INTERPOLATION_RECORD, &unit_position},
+    )
     GROUP(0x60C2, 2, "Interpolation period"),
     {0x60C2, 1, TYPE_U8, RW, "Value", {1}, SIGNAL_PERIOD_VALUE},
     {0x60C2, 2, TYPE_I8, RW, "Power of ten", {.i = -3}, SIGNAL_PERIOD_EXPONENT, RANGE(-6, -1)},
+    ON_CANOPEN(
+    GROUP(0x60C4, 6, "Interpolation data configuration"),
+    {0x60C4, 1, TYPE_U32, RO, "Maximum buffer size", {1}, SIGNAL_CONSTANT},
+    {0x60C4, 2, TYPE_U32, RW, "Actual buffer size", {1}, SIGNAL_CONSTANT, RANGE(1, 1)},
+    {0x60C4, 3, TYPE_U8, RW, "Buffer organisation", {0}, SIGNAL_CONSTANT, RANGE(0, 1)}, /* alike for one record */
+    {0x60C4, 4, TYPE_U16, RW, "Buffer position", {0}, SIGNAL_CONSTANT, &zero_only},
+    {0x60C4, 5, TYPE_U8, RW, "Size of data record", {4}, SIGNAL_CONSTANT, RANGE(4, 4)},
+    {0x60C4, 6, TYPE_U8, RW, "Buffer clear", {1}, SIGNAL_INTERPOLATION_BUFFER, RANGE(0, 1)},
+    )
     {0x60C5, 0, TYPE_U32, RWS | RX, "Maximum acceleration", {UINT32_MAX}, SIGNAL_MAX_ACCELERATION, &unit_acceleration},
     {0x60C6, 0, TYPE_U32, RWS | RX, "Maximum deceleration", {UINT32_MAX}, SIGNAL_MAX_DECELERATION, &unit_acceleration},
     GROUP(0x60D0, 2, "Touch probe sources"),
@@ -246,6 +223,5 @@ static const Object objects[] = {
     {0x60FE, 2, TYPE_U32, RWS | RX, "Mask", {0}, SIGNAL_FORCED_OUTPUT_MASK},
     {0x60FF, 0, TYPE_I32, RW | RX, "Target velocity", {0}, SIGNAL_TARGET_VELOCITY, &unit_velocity},
     {0x6402, 0, TYPE_U16, RO, "Motor type", {3}, SIGNAL_CONSTANT}, /* permanent-magnet synchronous */
-    {0x6502, 0, TYPE_U32, RO | TX, "Supported drive modes", {0x3AD}, SIGNAL_CONSTANT},
-};
-/* clang-format on */
+    {0x6502, 0, TYPE_U32, RO | TX, "Supported drive modes", {ON_ETHERCAT(0x3AD) ON_CANOPEN(0x3ED)}, SIGNAL_CONSTANT},
+    /* clang-format on */

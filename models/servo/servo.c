@@ -1,7 +1,21 @@
 /* Our own servo drive, by the book, and the model to start from when building one. */
 #include "drive/drive.h"
 #include "models/models.h"
+#include "models/servo/units.h"
+
+#define ON_ETHERCAT(...) __VA_ARGS__
+#define ON_CANOPEN(...)
+static const Object ethercat_objects[] = {
 #include "models/servo/objects.h"
+};
+#undef ON_ETHERCAT
+#undef ON_CANOPEN
+
+#define ON_ETHERCAT(...)
+#define ON_CANOPEN(...) __VA_ARGS__
+static const Object canopen_objects[] = {
+#include "models/servo/objects.h"
+};
 
 /* clang-format off */
 static const FaultType faults[] = {
@@ -66,26 +80,54 @@ static Abort write_object(Drive *drive, const Object *object, ObjectValue value)
     return ABORT_NONE;
 }
 
+/* clang-format off */
+/* What the bus does not change. The gearing goes from one unit a turn to 2^30, which positions still resolve. */
+#define SERVO \
+    .name = "servo", \
+    .vendor = "drive402", \
+    .axis_count = 1, \
+    .faults = faults, \
+    .fault_count = COUNT_OF(faults), \
+    .ratings = { \
+        .rated_current_arms = 3.0F, \
+        .overcurrent_a = 18, \
+        .overvoltage_v = 405, \
+        .undervoltage_v = 180, \
+        .too_hot_c = 88, \
+        .too_cold_c = -10, \
+    }, \
+    .profile = {.min_counts_per_unit = 0x1p-7F, .max_counts_per_unit = 0x1p23F}, \
+    .kit = { \
+        .motor = "CM10-B60T01330B", \
+        .encoder_counts = 1 << 23, \
+        .encoder_absolute = true, \
+        .supply_v = 310, \
+        .link_capacitance_f = 560e-6F, \
+        .brake_resistor_ohm = 50, \
+        .current_range_a = 22, \
+        .input_count = 8, \
+        .output_count = 8, \
+        .input_wiring = {INPUT_LIMIT_NEGATIVE, INPUT_LIMIT_POSITIVE, INPUT_HOME, INPUT_PROBE_1, INPUT_PROBE_2}, \
+    }, \
+    .hooks = {.read = read_object, .write = write_object}
+/* clang-format on */
+
+static const CanopenTraits canopen_traits = {.node_id_address = 0x208000};
+
+static const Model servo_on_canopen = {
+    SERVO,
+    .summary = "drive402's own servo drive, by the book, with a 400 W motor (CANopen)",
+    .objects = canopen_objects,
+    .object_count = COUNT_OF(canopen_objects),
+    .canopen = &canopen_traits,
+};
+
 const Model model_servo = {
-    .name = "servo",
-    .summary = "drive402's own servo drive, by the book, with a 400 W motor (EtherCAT)",
-    .vendor = "drive402",
-    .objects = objects,
-    .object_count = COUNT_OF(objects),
-    .axis_count = 1,
-    .faults = faults,
-    .fault_count = COUNT_OF(faults),
-    .ratings =
-        {
-            .rated_current_arms = 3.0F,
-            .overcurrent_a = 18,
-            .overvoltage_v = 405,
-            .undervoltage_v = 180,
-            .too_hot_c = 88,
-            .too_cold_c = -10,
-        },
-    /* From one unit a turn to 2^30, which positions still resolve. */
-    .profile = {.min_counts_per_unit = 0x1p-7F, .max_counts_per_unit = 0x1p23F},
+    SERVO,
+    .summary = "drive402's own servo drive, by the book, with a 400 W motor (EtherCAT or CANopen)",
+    .objects = ethercat_objects,
+    .object_count = COUNT_OF(ethercat_objects),
+    .on_canopen = &servo_on_canopen,
     .ethercat =
         {
             .mailbox_out_address = 0x1000,
@@ -98,18 +140,4 @@ const Model model_servo = {
             .min_cycle_ns = 125000,
             .max_cycle_ns = 20000000,
         },
-    .kit =
-        {
-            .motor = "CM10-B60T01330B",
-            .encoder_counts = 1 << 23,
-            .encoder_absolute = true,
-            .supply_v = 310,
-            .link_capacitance_f = 560e-6F,
-            .brake_resistor_ohm = 50,
-            .current_range_a = 22,
-            .input_count = 8,
-            .output_count = 8,
-            .input_wiring = {INPUT_LIMIT_NEGATIVE, INPUT_LIMIT_POSITIVE, INPUT_HOME, INPUT_PROBE_1, INPUT_PROBE_2},
-        },
-    .hooks = {.read = read_object, .write = write_object},
 };

@@ -2,6 +2,7 @@
 
 #include "drive/bus/canopen/cob.h"
 #include "drive/bus/canopen/traits.h"
+#include "drive/dictionary/signal.h"
 
 enum { US_PER_MS = 1000 };
 
