@@ -38,7 +38,8 @@ static Gear random_gear(uint64_t *seed) {
 
 /* How far `value` is from numerator / denominator. */
 static double error_of(int64_t value, Wide numerator, Wide denominator) {
-    return (double)(value - numerator / denominator) - (double)(numerator % denominator) / (double)denominator;
+    const Wide whole = value - numerator / denominator;
+    return (double)whole - (double)(numerator % denominator) / (double)denominator;
 }
 
 TEST(units_become_the_nearest_position_and_come_back_unchanged) {
