@@ -34,12 +34,15 @@ class Machine:
         self.outputs, self.inputs = self.drive.outputs, self.drive.inputs
         self.read, self.write, self.enable = self.drive.read, self.drive.write, self.master.enable
 
-    def power_cycle(self, off_s=0.01):
+    def reconnect(self):
         self.master.close()
+        self._connect()
+
+    def power_cycle(self, off_s=0.01):
         self.rig.power(1, "off")
         self.rig.step(off_s)
         self.rig.power(1, "on")
-        self._connect()
+        self.reconnect()
 
     def pick(self, **by_model):
         return by_model[self.model]
