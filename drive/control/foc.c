@@ -3,35 +3,8 @@
 #include "drive/control/bounds.h"
 #include "drive/hardware.h"
 
-/* The most that the delay allows with under 3 dB of peaking. */
-#define MAX_BANDWIDTH_HZ 2800.0F
-#define MIN_BANDWIDTH_HZ 1.0F
-
-/* Duties act from one period after the sample to two. */
-#define DELAY_TICKS 1.5F
-
 /* The largest circle that SVPWM can make, less enough that rounding never takes a duty outside 0 to 1. */
 #define VOLTAGE_PER_LINK_V (0.9999F / SQRT_3)
-#define MIN_LINK_V 1.0F
-
-/* The regulator's zero cancels the winding's pole, which leaves the closed loop K / (z^2 - z + K). This is the K that
- * puts the true current, which runs in nearly straight lines between the samples, 3 dB down at the bandwidth. */
-static float loop_gain_for(float bandwidth_hz) {
-    const float half_turns = 0.5F * clamp(bandwidth_hz, MIN_BANDWIDTH_HZ, MAX_BANDWIDTH_HZ) * TICK_S;
-    const float half_sine = sine_of_turns(half_turns);
-    const float sinc = half_sine / (TWO_PI * half_turns);
-    const float excess = 2 * sinc * sinc * sinc * sinc - 1; /* 1 / gain^2 - 1, at the samples */
-    const float lag = sine_of_turns(3 * half_turns);
-    return 2 * half_sine / (lag + square_root(lag * lag + excess));
-}
-
-static void derive_gains(Foc *foc, const MotorData *motor, float bandwidth_hz) {
-    /* Over one period the winding acts as this resistance, and the share R of it is lost from its current. */
-    const float resistance_ohm = non_negative(motor->resistance_ohm);
-    const float step_ohm = non_negative(motor->inductance_h) * TICK_HZ + 0.5F * resistance_ohm;
-    foc->gain_v_per_a = bandwidth_hz > 0 ? non_negative(loop_gain_for(bandwidth_hz) * step_ohm) : 0;
-    foc->integral_per_tick = smaller(quotient(resistance_ohm, step_ohm), 1);
-}
 
 void foc_configure(Foc *foc, const ControlSettings *settings) {
     const MotorData *motor = &settings->motor;
@@ -39,17 +12,12 @@ void foc_configure(Foc *foc, const ControlSettings *settings) {
     foc->reactance_ohm_per_rps = non_negative(TWO_PI * (float)motor->pole_pairs * motor->inductance_h);
     /* Torque times speed is the electrical power, 3/2 of back-EMF times current. */
     foc->back_emf_v_per_rps = non_negative(TWO_PI / 1.5F * motor_torque_nm_per_a(motor));
-    foc->rise_a_per_v = quotient(DELAY_TICKS * TICK_S, motor->inductance_h);
-    if (settings->manual_current_gains) {
-        foc->gain_v_per_a = non_negative(settings->current_gain_v_per_a);
-        foc->integral_per_tick = smaller(non_negative(settings->current_integral_per_s) * TICK_S, 1);
-    } else {
-        derive_gains(foc, motor, settings->current_bandwidth_hz);
-    }
+    foc->rise_a_per_v = quotient(DUTY_DELAY_TICKS * TICK_S, motor->inductance_h);
+    foc->gains = current_gains_for(settings);
 }
 
-void foc_measure(Foc *foc, Angle shaft_angle, float speed_rps, const float phase_current_a[2]) {
-    foc->angle = shaft_angle * foc->pole_pairs;
+void foc_measure(Foc *foc, Angle angle, float speed_rps, const float phase_current_a[2]) {
+    foc->angle = angle;
     foc->speed_rps = speed_rps;
     const Phasor rotor = phasor_at(foc->angle);
     const float alpha_a = finite_value(phase_current_a[0]);
@@ -87,14 +55,14 @@ static void modulate(Dq share_of_link, Angle angle, float duty[3]) {
 }
 
 static void apply_voltage(Foc *foc, Dq wanted_v, float link_v, float duty[3]) {
-    const bool powered = link_v >= MIN_LINK_V && link_v <= HUGE_VALUE;
+    const bool powered = link_is_usable(link_v);
     const float per_link_v = powered ? 1 / link_v : 0;
     foc->voltage_limit_v = powered ? link_v * VOLTAGE_PER_LINK_V : 0;
     foc->voltage_v = limit_voltage(wanted_v, foc->voltage_limit_v);
     foc->shortfall_v = wanted_v.q - foc->voltage_v.q;
 
     /* Aim at where the rotor will be when the voltage acts. */
-    const Angle shaft_advance = (Angle)(int32_t)(foc->speed_rps * (DELAY_TICKS * TICK_S * 0x1p32F));
+    const Angle shaft_advance = (Angle)(int32_t)(foc->speed_rps * (DUTY_DELAY_TICKS * TICK_S * 0x1p32F));
     modulate((Dq){foc->voltage_v.d * per_link_v, foc->voltage_v.q * per_link_v},
              foc->angle + shaft_advance * foc->pole_pairs, duty);
 }
@@ -105,14 +73,14 @@ void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]) {
     /* The voltage that would hold the current as it is: the integrators, with the axes decoupled. */
     const Dq holding_v = {foc->integrator_v.d - reactance_ohm * (current_a.q + foc->rise_a),
                           foc->integrator_v.q + reactance_ohm * current_a.d + foc_back_emf_v(foc)};
-    const Dq wanted_v = {holding_v.d - foc->gain_v_per_a * current_a.d,
-                         holding_v.q + foc->gain_v_per_a * (command_a - current_a.q)};
+    const Dq wanted_v = {holding_v.d - foc->gains.v_per_a * current_a.d,
+                         holding_v.q + foc->gains.v_per_a * (command_a - current_a.q)};
     foc->command_a = command_a;
     apply_voltage(foc, wanted_v, link_v, duty);
 
     /* They integrate the part of the proportional term that was really applied, so they cannot wind up. */
-    foc->integrator_v.d += foc->integral_per_tick * (foc->voltage_v.d - holding_v.d);
-    foc->integrator_v.q += foc->integral_per_tick * (foc->voltage_v.q - holding_v.q);
+    foc->integrator_v.d += foc->gains.integral_per_tick * (foc->voltage_v.d - holding_v.d);
+    foc->integrator_v.q += foc->gains.integral_per_tick * (foc->voltage_v.q - holding_v.q);
     foc->rise_a = foc->rise_a_per_v * (foc->voltage_v.q - holding_v.q);
 }
 

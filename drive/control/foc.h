@@ -1,18 +1,13 @@
 /* Field-oriented current control of a three-phase motor. The dq frame is amplitude-invariant; signs are the shaft's. */
 #pragma once
 
+#include "drive/control/current_loop.h"
 #include "drive/control/phasor.h"
-#include "drive/control/settings.h"
-
-typedef struct {
-    float d, q;
-} Dq;
 
 typedef struct {
     /* From the settings. */
     uint32_t pole_pairs;
-    float gain_v_per_a;
-    float integral_per_tick;
+    CurrentGains gains;
     float reactance_ohm_per_rps;
     float back_emf_v_per_rps;
     float rise_a_per_v; /* what a volt adds to the current over the delay */
@@ -30,7 +25,8 @@ typedef struct {
 } Foc;
 
 void foc_configure(Foc *foc, const ControlSettings *settings);
-void foc_measure(Foc *foc, Angle shaft_angle, float speed_rps, const float phase_current_a[2]);
+/* `angle` is electrical. */
+void foc_measure(Foc *foc, Angle angle, float speed_rps, const float phase_current_a[2]);
 void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]);
 /* With the bridge off. The duties match the back-EMF, so whichever period the bridge starts in, no current flows. */
 void foc_idle(Foc *foc, float link_v, float duty[3]);

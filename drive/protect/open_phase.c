@@ -36,6 +36,32 @@ static float share_of_phase(const Foc *foc, unsigned phase) {
     return sine * sine;
 }
 
+/* A coil should carry its share of the command, or of what the voltage that is left over can drive through it. */
+static void expect_of_coils(OpenPhase *watch, const Stepper *stepper, const float phase_a2[3]) {
+    const Coils *coils = &stepper->coils;
+    const float field_hz = magnitude(stepper->indexer.velocity_rps) * (float)stepper->teeth;
+    const float voltage_v =
+        square_root(coils->voltage_v.d * coils->voltage_v.d + coils->voltage_v.q * coils->voltage_v.q);
+    const float spare_v = voltage_v - TWO_PI * field_hz * coils->magnet_wb;
+    const float impedance_ohm = coils->resistance_ohm + TWO_PI * field_hz * coils->inductance_h;
+    const float amplitude_a = smaller(coils->command_a, quotient(spare_v, impedance_ohm));
+    if (field_hz > TURNING_HZ) {
+        /* Nor should either carry much less than the other. */
+        const float each_a2 = 0.5F * larger(amplitude_a * amplitude_a, phase_a2[0] + phase_a2[1]);
+        watch->expected_a2[0] += each_a2;
+        watch->expected_a2[1] += each_a2;
+        return;
+    }
+    watch->expected_a2[0] += amplitude_a * amplitude_a * coils->field.cosine * coils->field.cosine;
+    watch->expected_a2[1] += amplitude_a * amplitude_a * coils->field.sine * coils->field.sine;
+}
+
+static void expect_of_phases(OpenPhase *watch, const Control *control, const float phase_a2[3]) {
+    const float amplitude_a2 = expected_amplitude_a2(control, phase_a2);
+    for (unsigned phase = 0; phase < 3; phase++)
+        watch->expected_a2[phase] += amplitude_a2 * share_of_phase(&control->foc, phase);
+}
+
 static void judge_window(OpenPhase *watch, float floor_arms) {
     bool bad = false;
     for (unsigned phase = 0; phase < 3; phase++) {
@@ -59,11 +85,12 @@ bool open_phase_watch(OpenPhase *watch, const Control *control, const float phas
     }
     if (watch->bad_windows >= BAD_WINDOWS) return true;
 
-    const float amplitude_a2 = expected_amplitude_a2(control, phase_a2);
-    for (unsigned phase = 0; phase < 3; phase++) {
+    for (unsigned phase = 0; phase < 3; phase++)
         watch->measured_a2[phase] += phase_a2[phase];
-        watch->expected_a2[phase] += amplitude_a2 * share_of_phase(&control->foc, phase);
-    }
+    if (control->settings.motor.kind == MOTOR_STEPPER)
+        expect_of_coils(watch, &control->stepper, phase_a2);
+    else
+        expect_of_phases(watch, control, phase_a2);
     if (++watch->window_ms == WINDOW_MS) judge_window(watch, floor_arms);
     return watch->bad_windows >= BAD_WINDOWS;
 }

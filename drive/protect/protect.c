@@ -1,7 +1,7 @@
 #include "drive/protect/protect.h"
 
 /* How long a condition must last to raise its cause, and be gone to clear it. */
-enum { AT_ONCE = 0, OVERSPEED_MS = 3, DEBOUNCE_MS = 10, MAINS_PHASE_MS = 20, STALL_MS = 1000 };
+enum { AT_ONCE = 0, OVERSPEED_MS = 3, HALLS_MS = 3, DEBOUNCE_MS = 10, MAINS_PHASE_MS = 20, STALL_MS = 1000 };
 
 /* A bad reply adds this to a score and a good one takes 1 off, so more than one bad in 17 trips in the end. */
 enum { BAD_REPLY_SCORE = 16, MAX_REPLY_SCORE = BAD_REPLY_SCORE * ENCODER_RIDE_THROUGH_TICKS };
@@ -29,6 +29,15 @@ enum { BAD_REPLY_SCORE = 16, MAX_REPLY_SCORE = BAD_REPLY_SCORE * ENCODER_RIDE_TH
 #define MAX_ELECTRICAL_HZ (0.25F * TICK_HZ)
 enum { MIN_COUNTS_PER_POLE_PAIR = 4 };
 
+/* A setting takes the place of a rating. */
+static float level(float setting, float rating) {
+    return setting > 0 ? setting : rating;
+}
+
+static bool is_stepper(const Control *control) {
+    return control->settings.motor.kind == MOTOR_STEPPER;
+}
+
 static bool stands(const Protect *protect, FaultCause cause) {
     return (protect->causes & cause_bit(cause)) != 0;
 }
@@ -52,10 +61,10 @@ static void follow_alarm(Protect *protect, FaultCause cause, Alarm alarm, unsign
     debounce(protect, cause, present, !present, delay_ms);
 }
 
-static void watch_currents(Protect *protect, const StageRatings *ratings, const AxisSamples *samples) {
+static void watch_currents(Protect *protect, const StageRatings *ratings, bool two_coils, const AxisSamples *samples) {
     const float u_a = samples->phase_current_a[0];
     const float v_a = samples->phase_current_a[1];
-    const float w_a = -(u_a + v_a);
+    const float w_a = two_coils ? 0 : -(u_a + v_a);
     protect->sums.phase_a2[0] += u_a * u_a;
     protect->sums.phase_a2[1] += v_a * v_a;
     protect->sums.phase_a2[2] += w_a * w_a;
@@ -66,8 +75,8 @@ static void watch_currents(Protect *protect, const StageRatings *ratings, const 
 }
 
 /* Trips no later than the control gives up guessing the position. */
-static void watch_replies(Protect *protect, uint8_t alarms) {
-    if (!(alarms & ENCODER_BAD_REPLY)) {
+static void watch_replies(Protect *protect, const Control *control, uint8_t alarms) {
+    if (!(alarms & ENCODER_BAD_REPLY) || !control_uses_encoder(control)) {
         if (protect->bad_reply_score > 0) protect->bad_reply_score--;
     } else if (protect->bad_reply_score + BAD_REPLY_SCORE <= MAX_REPLY_SCORE) {
         protect->bad_reply_score += BAD_REPLY_SCORE;
@@ -87,20 +96,21 @@ static void run_chopper(Protect *protect, AxisOutputs *outputs) {
 
 void protect_tick(Protect *protect, const StageRatings *ratings, const Control *control, const AxisSamples *samples,
                   AxisOutputs *outputs) {
-    (void)control; /* the quick checks trust the samples alone */
     protect->link_v = samples->link_v;
     protect->temperature_c = samples->temperature_c;
+    protect->motor_temperature_c = samples->motor_temperature_c;
+    protect->halls = samples->halls;
     protect->alarms = samples->alarms;
     protect->sums.ticks++;
     if (outputs->bridge != BRIDGE_OFF) protect->sums.bridge_used = true;
 
     if (samples->alarms & ALARM_SHORT_CIRCUIT) set_cause(protect, CAUSE_SHORT_CIRCUIT, true);
-    if (samples->link_v > ratings->overvoltage_v) {
+    if (samples->link_v > level(protect->settings.overvoltage_v, ratings->overvoltage_v)) {
         protect->overvoltage_v = samples->link_v;
         set_cause(protect, CAUSE_OVERVOLTAGE, true);
     }
-    watch_currents(protect, ratings, samples);
-    watch_replies(protect, samples->alarms);
+    watch_currents(protect, ratings, is_stepper(control), samples);
+    watch_replies(protect, control, samples->alarms);
     run_chopper(protect, outputs);
 }
 
@@ -116,10 +126,11 @@ static void clear_quick_causes(Protect *protect, const StageRatings *ratings) {
 
 static void watch_stage(Protect *protect, const StageRatings *ratings) {
     const float celsius = protect->temperature_c;
+    const float warm_c = ratings->too_hot_c - TEMPERATURE_HYSTERESIS_C;
+    const float cooled_c = smaller(level(ratings->cooled_c, warm_c), warm_c);
     debounce(protect, CAUSE_UNDERVOLTAGE, !(protect->link_v >= ratings->undervoltage_v),
              protect->link_v > ratings->undervoltage_v * (1 + VOLTAGE_HYSTERESIS), AT_ONCE);
-    debounce(protect, CAUSE_TOO_HOT, !(celsius <= ratings->too_hot_c),
-             celsius < ratings->too_hot_c - TEMPERATURE_HYSTERESIS_C, DEBOUNCE_MS);
+    debounce(protect, CAUSE_TOO_HOT, !(celsius <= ratings->too_hot_c), celsius < cooled_c, DEBOUNCE_MS);
     debounce(protect, CAUSE_TOO_COLD, celsius < ratings->too_cold_c,
              (celsius > ratings->too_cold_c + TEMPERATURE_HYSTERESIS_C), DEBOUNCE_MS);
     follow_alarm(protect, CAUSE_MAINS_PHASE, ALARM_MAINS_PHASE, MAINS_PHASE_MS);
@@ -128,8 +139,9 @@ static void watch_stage(Protect *protect, const StageRatings *ratings) {
 /* At rest with the bridge off, no current can flow, so whatever the sensors read is their own error. */
 static void watch_current_sense(Protect *protect, const StageRatings *ratings, const Control *control) {
     const float limit_a = SENSE_OFFSET * ratings->rated_current_arms;
-    const bool no_current = !protect->sums.bridge_used && control->encoder.bad_replies == 0 &&
-                            magnitude(control->foc.speed_rps) < SENSE_AT_REST_RPS;
+    const bool no_current = !protect->sums.bridge_used && control_uses_encoder(control) &&
+                            control->encoder.bad_replies == 0 &&
+                            magnitude(control->encoder.speed_rps.value) < SENSE_AT_REST_RPS;
     debounce(protect, CAUSE_CURRENT_SENSE, no_current && protect->current_a > limit_a,
              protect->current_a < 0.5F * limit_a, DEBOUNCE_MS);
 }
@@ -178,8 +190,38 @@ static void watch_stall(Protect *protect, const Feedback *feedback, bool bridge_
     set_cause(protect, CAUSE_STALL, protect->stall_ms == STALL_MS);
 }
 
+static void watch_sustained_current(Protect *protect) {
+    const float limit_a = protect->settings.sustained_current_a;
+    if (!(limit_a > 0 && protect->current_a >= STALL_CURRENT_TOLERANCE * limit_a))
+        protect->sustained_ms = 0;
+    else if (protect->sustained_ms < UINT32_MAX)
+        protect->sustained_ms++;
+    set_cause(protect, CAUSE_SUSTAINED_CURRENT,
+              (float)protect->sustained_ms > 1000 * non_negative(protect->settings.sustained_current_s));
+}
+
+static void watch_hub_motor(Protect *protect) {
+    const float limit_c = protect->settings.motor_too_hot_c, celsius = protect->motor_temperature_c;
+    const bool watched = limit_c > 0;
+    debounce(protect, CAUSE_MOTOR_TOO_HOT, watched && !(celsius <= limit_c),
+             !watched || celsius < limit_c - TEMPERATURE_HYSTERESIS_C, DEBOUNCE_MS);
+    const bool valid = halls_are_valid(protect->halls);
+    debounce(protect, CAUSE_HALL_SENSORS, !valid, valid, HALLS_MS);
+}
+
+static void watch_encoder_alarms(Protect *protect, const Control *control) {
+    if (!control_uses_encoder(control))
+        protect->alarms &= (uint8_t) ~(ALARM_ENCODER_INTERNAL | ALARM_ENCODER_BATTERY_LOW);
+    follow_alarm(protect, CAUSE_ENCODER_INTERNAL, ALARM_ENCODER_INTERNAL, AT_ONCE);
+    follow_alarm(protect, CAUSE_ENCODER_BATTERY, ALARM_ENCODER_BATTERY_LOW, DEBOUNCE_MS);
+}
+
+static float shaft_speed_rps(const Control *control) {
+    return magnitude(control_uses_encoder(control) ? control->encoder.speed_rps.value : control->feedback.velocity_rps);
+}
+
 static void watch_speed(Protect *protect, const Control *control) {
-    const float speed_rps = magnitude(control->foc.speed_rps);
+    const float speed_rps = shaft_speed_rps(control);
     const float max_rps = control->settings.motor.max_speed_rps;
     const bool rated = max_rps > 0; /* if not, the motor data is the fault */
     debounce(protect, CAUSE_OVERSPEED, rated && speed_rps > OVERSPEED * max_rps, !rated || speed_rps < max_rps,
@@ -190,22 +232,33 @@ static bool is_plausible(float value) {
     return value > 0 && value < HUGE_VALUE;
 }
 
-static bool motor_data_is_plausible(const ControlSettings *settings) {
+static bool motor_data_is_plausible(const Control *control) {
+    const ControlSettings *settings = &control->settings;
     const MotorData *motor = &settings->motor;
     return motor->pole_pairs > 0 && is_plausible(motor->resistance_ohm) && is_plausible(motor->inductance_h) &&
            is_plausible(motor->torque_nm_per_arms) && is_plausible(motor->rotor_inertia_kgm2) &&
            is_plausible(motor->rated_current_arms) && is_plausible(motor->max_speed_rps) &&
            motor->max_speed_rps * (float)motor->pole_pairs <= MAX_ELECTRICAL_HZ &&
-           settings->encoder_counts >= (uint32_t)motor->pole_pairs * MIN_COUNTS_PER_POLE_PAIR;
+           (!control_uses_encoder(control) ||
+            settings->encoder_counts >= (uint32_t)motor->pole_pairs * MIN_COUNTS_PER_POLE_PAIR);
 }
 
-void protect_supervise(Protect *protect, const StageRatings *ratings, const Control *control, bool bridge_switching) {
+static StageRatings ratings_in_force(const ProtectSettings *settings, const StageRatings *fixed) {
+    StageRatings ratings = *fixed;
+    ratings.overvoltage_v = level(settings->overvoltage_v, fixed->overvoltage_v);
+    ratings.undervoltage_v = level(settings->undervoltage_v, fixed->undervoltage_v);
+    ratings.too_hot_c = level(settings->too_hot_c, fixed->too_hot_c);
+    return ratings;
+}
+
+void protect_supervise(Protect *protect, const StageRatings *fixed, const Control *control, bool bridge_switching) {
     if (protect->sums.ticks == 0) return;
+    const StageRatings in_force = ratings_in_force(&protect->settings, fixed), *ratings = &in_force;
     const float per_tick = 1 / (float)protect->sums.ticks;
     float phase_a2[3];
     for (unsigned phase = 0; phase < 3; phase++)
         phase_a2[phase] = non_negative(protect->sums.phase_a2[phase] * per_tick);
-    protect->current_a = square_root((phase_a2[0] + phase_a2[1] + phase_a2[2]) * (2.0F / 3));
+    protect->current_a = square_root((phase_a2[0] + phase_a2[1] + phase_a2[2]) * (is_stepper(control) ? 1 : 2.0F / 3));
 
     clear_quick_causes(protect, ratings);
     watch_stage(protect, ratings);
@@ -213,18 +266,21 @@ void protect_supervise(Protect *protect, const StageRatings *ratings, const Cont
     watch_loads(protect, ratings, &control->settings.motor);
     watch_resistor(protect, protect->sums.chopper_v2 * per_tick);
     watch_stall(protect, &control->feedback, bridge_switching);
+    watch_sustained_current(protect);
     watch_speed(protect, control);
-    follow_alarm(protect, CAUSE_ENCODER_INTERNAL, ALARM_ENCODER_INTERNAL, AT_ONCE);
-    follow_alarm(protect, CAUSE_ENCODER_BATTERY, ALARM_ENCODER_BATTERY_LOW, DEBOUNCE_MS);
-    set_cause(protect, CAUSE_MOTOR_DATA, !motor_data_is_plausible(&control->settings));
+    watch_encoder_alarms(protect, control);
+    if (control->settings.motor.kind == MOTOR_HUB) watch_hub_motor(protect);
+    if (is_stepper(control))
+        set_cause(protect, CAUSE_STEP_LOSS, step_loss_watch(&protect->step_loss, &control->stepper));
+    set_cause(protect, CAUSE_MOTOR_DATA, !motor_data_is_plausible(control));
     set_cause(protect, CAUSE_OPEN_PHASE,
               open_phase_watch(&protect->open_phase, control, phase_a2, OPEN_PHASE_FLOOR * ratings->rated_current_arms,
                                bridge_switching));
     protect->sums = (TickSums){0};
 }
 
-Evidence protect_evidence(const Protect *protect, const StageRatings *ratings, const Control *control,
-                          FaultCause cause) {
+Evidence protect_evidence(const Protect *protect, const StageRatings *fixed, const Control *control, FaultCause cause) {
+    const StageRatings in_force = ratings_in_force(&protect->settings, fixed), *ratings = &in_force;
     switch (cause) {
     case CAUSE_OVERCURRENT: return (Evidence){protect->overcurrent_a, ratings->overcurrent_a};
     case CAUSE_CURRENT_SENSE: return (Evidence){protect->current_a, SENSE_OFFSET * ratings->rated_current_arms};
@@ -238,9 +294,12 @@ Evidence protect_evidence(const Protect *protect, const StageRatings *ratings, c
     case CAUSE_MOTOR_LOAD_WARNING: return (Evidence){protect->motor_load, LOAD_WARNING};
     case CAUSE_RESISTOR_OVERLOAD: return (Evidence){protect->resistor_heat.mean, protect->settings.resistor_power_w};
     case CAUSE_STALL: return (Evidence){protect->current_a, protect->settings.stall_current_a};
+    case CAUSE_SUSTAINED_CURRENT: return (Evidence){protect->current_a, protect->settings.sustained_current_a};
+    case CAUSE_STEP_LOSS: return step_loss_evidence(&protect->step_loss, &control->stepper);
+    case CAUSE_MOTOR_TOO_HOT: return (Evidence){protect->motor_temperature_c, protect->settings.motor_too_hot_c};
     case CAUSE_OPEN_PHASE: return protect->open_phase.evidence;
     case CAUSE_OVERSPEED:
-        return (Evidence){magnitude(control->foc.speed_rps), OVERSPEED * control->settings.motor.max_speed_rps};
+        return (Evidence){shaft_speed_rps(control), OVERSPEED * control->settings.motor.max_speed_rps};
     default: return (Evidence){0, 0};
     }
 }

@@ -6,6 +6,7 @@
 #include "drive/protect/cause.h"
 #include "drive/protect/heat.h"
 #include "drive/protect/open_phase.h"
+#include "drive/protect/step_loss.h"
 
 /* A model's fixed ratings and trip levels. */
 typedef struct {
@@ -55,6 +56,8 @@ typedef struct {
     OpenPhase open_phase;
     Position stall_position;
     uint16_t stall_ms;
+    uint32_t sustained_ms;
+    StepLoss step_loss;
 } Protect;
 
 /* Interrupt, every tick, after control_sense: the checks that cannot wait, and `chopper_on`. On entry `outputs` still
@@ -62,7 +65,6 @@ typedef struct {
 void protect_tick(Protect *protect, const StageRatings *ratings, const Control *control, const AxisSamples *samples,
                   AxisOutputs *outputs);
 /* Interrupt, every millisecond: the slow checks. */
-void protect_supervise(Protect *protect, const StageRatings *ratings, const Control *control, bool bridge_switching);
+void protect_supervise(Protect *protect, const StageRatings *fixed, const Control *control, bool bridge_switching);
 /* The measurement behind one of `causes`. */
-Evidence protect_evidence(const Protect *protect, const StageRatings *ratings, const Control *control,
-                          FaultCause cause);
+Evidence protect_evidence(const Protect *protect, const StageRatings *fixed, const Control *control, FaultCause cause);

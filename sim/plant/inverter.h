@@ -26,9 +26,3 @@ static inline bool inverter_freewheel(SpaceVector stopping, SpaceVector *modulat
     *modulation = inverter_modulation((const float[3]){0.5F + 1.5F * u, 0.5F + 1.5F * v, 0.5F + 1.5F * w});
     return true;
 }
-
-/* What the bridge draws from the link during a period, from the windings' current at its two ends. */
-static inline float inverter_link_current_a(SpaceVector modulation, SpaceVector before_a, SpaceVector after_a) {
-    return 0.75F *
-           (modulation.alpha * (before_a.alpha + after_a.alpha) + modulation.beta * (before_a.beta + after_a.beta));
-}

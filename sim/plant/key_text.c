@@ -34,6 +34,7 @@ static bool parse_number(const PlantKey *key, const char *text, PlantValue *valu
     const double number = strtod(text, &end);
     if (end == text || *end || isspace((unsigned char)*text)) return false;
     if (isnan(number) || number < key->minimum || number > key->maximum) return false;
+    if (plant_key_is_whole(key) && number != floor(number)) return false;
     *value = (PlantValue){PLANT_NUMBER, number};
     return true;
 }
@@ -56,8 +57,9 @@ static bool parse_word(const PlantKey *key, const char *text, PlantValue *value)
 
 static void explain(const PlantKey *key, const char *text, char error[PLANT_ERROR_BYTES]) {
     if (key->kind == PLANT_NUMBER)
-        (void)snprintf(error, PLANT_ERROR_BYTES, "%s takes a number from %.10g to %.10g%s", key->name, key->minimum,
-                       key->maximum, key->none_allowed ? " or none" : "");
+        (void)snprintf(error, PLANT_ERROR_BYTES, "%s takes a %snumber from %.10g to %.10g%s", key->name,
+                       plant_key_is_whole(key) ? "whole " : "", key->minimum, key->maximum,
+                       key->none_allowed ? " or none" : "");
     else
         (void)snprintf(error, PLANT_ERROR_BYTES, "%s takes %s", key->name,
                        key->kind == PLANT_FLAG ? "true or false" : "");

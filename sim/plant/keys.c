@@ -8,16 +8,19 @@ typedef enum {
     FIELD_FLOAT, /* none is 0 */
     FIELD_POSITION,
     FIELD_FLAG,
+    FIELD_BYTE,
     /* Floats that do more when they are set. */
     FIELD_LOAD_INERTIA,
     FIELD_BRAKE_TORQUE,
     FIELD_SUPPLY,
     FIELD_TEMPERATURE,
+    FIELD_MOTOR_TEMPERATURE,
     /* `place` is the input or output, from 0. */
     FIELD_INPUT,
     FIELD_OUTPUT,
+    FIELD_MOTOR, /* `place` is the family */
     /* No `place`. */
-    FIELD_MOTOR,
+    FIELD_LOST_STEPS,
     FIELD_BRAKE,
     FIELD_BRAKE_ENGAGED,
     FIELD_SPEED,
@@ -25,6 +28,8 @@ typedef enum {
     FIELD_CURRENT,
     FIELD_TIME,
 } Field;
+
+typedef enum { NEEDS_NOTHING, NEEDS_ENCODER, NEEDS_WIRED_ENCODER, NEEDS_STEPPER, NEEDS_HUB } Need;
 
 #define MAX_REV 1e9
 #define AT(member) offsetof(Plant, member)
@@ -34,6 +39,10 @@ typedef enum {
     { name, "rev", help, PLANT_NUMBER, false, true, -MAX_REV, MAX_REV, FIELD_POSITION, AT(member) }
 #define FLAG(name, member, help)                                                                                       \
     { name, "", help, PLANT_FLAG, false, false, 0, 0, FIELD_FLAG, AT(member) }
+#define FLAG_IF(need, name, member, help)                                                                              \
+    { name, "", help, PLANT_FLAG, false, false, 0, 0, FIELD_FLAG, AT(member), need }
+#define NUMBER_IF(need, name, unit, low, high, field, member, help)                                                    \
+    { name, unit, help, PLANT_NUMBER, false, false, low, high, field, AT(member), need }
 #define WORD(name, field, place, help)                                                                                 \
     { name, "", help, PLANT_WORD, false, false, 0, 0, field, place }
 #define READING(name, unit, kind, field, place, help)                                                                  \
@@ -50,8 +59,13 @@ static const PlantKey keys[] = {
     READING("torque_nm", "Nm", PLANT_NUMBER, FIELD_TORQUE, 0, "the motor's torque"),
     READING("current_a", "A", PLANT_NUMBER, FIELD_CURRENT, 0, "rms phase current"),
     READING("link_v", "V", PLANT_NUMBER, FIELD_FLOAT, AT(link.voltage_v), "DC link voltage"),
+    {"lost_steps", "full steps", "how far the rotor has slipped behind the field", PLANT_NUMBER, true,
+     .field = FIELD_LOST_STEPS, .needs = NEEDS_STEPPER},
 
-    WORD("motor", FIELD_MOTOR, 0, "the motor, by name"),
+    WORD("motor", FIELD_MOTOR, FAMILY_SERVO, "the motor, by name"),
+    WORD("motor", FIELD_MOTOR, FAMILY_STEPPER, "the motor, by name"),
+    WORD("motor", FIELD_MOTOR, FAMILY_HUB, "the motor, by name"),
+    NUMBER_IF(NEEDS_STEPPER, "detent_nm", "Nm", 0, 1, FIELD_FLOAT, detent_nm, "the teeth's pull without current"),
     NUMBER("load_inertia_kgm2", "kg m^2", 0, 1000, FIELD_LOAD_INERTIA, shaft.load_inertia_kgm2,
            "inertia added to the rotor's"),
     NUMBER("load_torque_nm", "Nm", -1e4, 1e4, FIELD_FLOAT, shaft.load_torque_nm,
@@ -73,6 +87,8 @@ static const PlantKey keys[] = {
     MARK("stop_negative_rev", shaft.stop_negative, "hard stop against negative travel"),
     MARK("stop_positive_rev", shaft.stop_positive, "hard stop against positive travel"),
 
+    NUMBER("address_switches", "", 0, UINT8_MAX, FIELD_BYTE, address_switches,
+           "the DIP switches that a drive reads at power-up"),
     INPUT(1),
     INPUT(2),
     INPUT(3),
@@ -91,21 +107,26 @@ static const PlantKey keys[] = {
     OUTPUT(8),
 
     NUMBER("supply_v", "V", 0, 1500, FIELD_SUPPLY, link.supply_v, "DC supply; setting it sets the link at once"),
+    FLAG("battery", link.battery, "the supply takes back the energy of braking"),
     {"brake_resistor_ohm", "ohm", "the resistor that the chopper switches", PLANT_NUMBER, false, true, 1, 1e6,
      FIELD_FLOAT, AT(link.resistor_ohm)},
     NUMBER("ambient_c", "deg C", -100, 300, FIELD_FLOAT, ambient_c, "temperature of the air"),
     NUMBER("temperature_c", "deg C", -100, 300, FIELD_TEMPERATURE, temperature_c.value,
            "temperature of the power stage; once set, it relaxes slowly"),
+    NUMBER_IF(NEEDS_HUB, "motor_temperature_c", "deg C", -100, 300, FIELD_MOTOR_TEMPERATURE, motor_temperature_c.value,
+              "temperature of the motor; once set, it relaxes slowly"),
 
     FLAG("jammed", shaft.jammed, "the shaft cannot turn"),
-    FLAG("phase_open", motor.phase_open, "motor phase U is broken"),
+    FLAG("phase_open", motor.phase_open, "motor phase U, or coil A, is broken"),
     FLAG("phase_short", phase_short, "the motor cable has a short circuit"),
     FLAG("mains_phase_lost", mains_phase_lost, "one phase of the mains is missing"),
-    FLAG("encoder_unplugged", encoder.unplugged, "the encoder does not reply"),
-    NUMBER("encoder_noise", "", 0, 1, FIELD_FLOAT, encoder.corrupted_share,
-           "the share of the encoder's replies that are corrupted"),
-    NUMBER("encoder_battery_v", "V", 0, 5, FIELD_FLOAT, encoder.battery_v,
-           "the battery that keeps an absolute encoder's turns"),
+    FLAG_IF(NEEDS_HUB, "halls_unplugged", halls_unplugged, "the Hall sensors all read 1"),
+    FLAG_IF(NEEDS_WIRED_ENCODER, "encoder_reversed", encoder.reversed, "the encoder is wired to count backwards"),
+    FLAG_IF(NEEDS_ENCODER, "encoder_unplugged", encoder.unplugged, "the encoder does not reply"),
+    NUMBER_IF(NEEDS_ENCODER, "encoder_noise", "", 0, 1, FIELD_FLOAT, encoder.corrupted_share,
+              "the share of the encoder's replies that are corrupted"),
+    NUMBER_IF(NEEDS_ENCODER, "encoder_battery_v", "V", 0, 5, FIELD_FLOAT, encoder.battery_v,
+              "the battery that keeps an absolute encoder's turns"),
     NUMBER("current_offset_a", "A", -1000, 1000, FIELD_FLOAT, current_sensors.offset_a,
            "error of phase U's current sensor"),
 };
@@ -124,7 +145,19 @@ static const char *const brake_words[] = {[BRAKE_AUTO] = "auto", [BRAKE_FITTED] 
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
+static bool meets(const Plant *plant, Need need) {
+    switch (need) {
+    case NEEDS_ENCODER: return plant->encoder.counts > 0;
+    case NEEDS_WIRED_ENCODER: return plant->encoder.counts > 0 && plant->family != FAMILY_SERVO;
+    case NEEDS_STEPPER: return plant->family == FAMILY_STEPPER;
+    case NEEDS_HUB: return plant->family == FAMILY_HUB;
+    default: return true;
+    }
+}
+
 static bool has_key(const Plant *plant, const PlantKey *key) {
+    if (!meets(plant, (Need)key->needs)) return false;
+    if (key->field == FIELD_MOTOR) return key->place == plant->family;
     if (key->field == FIELD_INPUT) return key->place < plant->switches.input_count;
     return key->field != FIELD_OUTPUT || key->place < plant->output_count;
 }
@@ -141,11 +174,18 @@ const PlantKey *plant_key_find(const Plant *plant, const char *name) {
     return NULL;
 }
 
+bool plant_key_is_whole(const PlantKey *key) {
+    return key->field == FIELD_BYTE;
+}
+
 const char *plant_key_word(const PlantKey *key, size_t index) {
     switch (key->field) {
     case FIELD_INPUT: return index < COUNT(wire_words) ? wire_words[index] : NULL;
     case FIELD_BRAKE: return index < COUNT(brake_words) ? brake_words[index] : NULL;
-    case FIELD_MOTOR: return motor_sheet_at(index) ? motor_sheet_at(index)->name : NULL;
+    case FIELD_MOTOR: {
+        const MotorSheet *sheet = motor_sheet_in((MotorFamily)key->place, index);
+        return sheet ? sheet->name : NULL;
+    }
     default: return NULL;
     }
 }
@@ -191,6 +231,7 @@ PlantValue plant_get(const Plant *plant, const PlantKey *key) {
         return key->none_allowed && position == PLANT_NOWHERE ? none : position_value(position);
     }
     case FIELD_FLAG: return flag_value(*(const bool *)kept);
+    case FIELD_BYTE: return (PlantValue){PLANT_NUMBER, *(const uint8_t *)kept};
     case FIELD_INPUT: return word_value(wire_words[plant->switches.wires[key->place]]);
     case FIELD_OUTPUT: return flag_value(plant->outputs >> key->place & 1);
     case FIELD_MOTOR: return word_value(plant->sheet->name);
@@ -201,6 +242,7 @@ PlantValue plant_get(const Plant *plant, const PlantKey *key) {
     case FIELD_SPEED: return float_value(60 * plant_speed_rps(plant));
     case FIELD_TORQUE: return float_value(plant_torque_nm(plant));
     case FIELD_CURRENT: return float_value(sqrtf(pmsm_current_squared_a2(&plant->motor) / 2));
+    case FIELD_LOST_STEPS: return (PlantValue){PLANT_NUMBER, (double)(FULL_STEPS_PER_TOOTH * plant->slip.teeth)};
     case FIELD_TIME: return (PlantValue){PLANT_NUMBER, (double)plant->ticks / TICK_HZ};
     default: {
         const float number = *(const float *)kept;
@@ -221,6 +263,7 @@ static void set_float(Plant *plant, const PlantKey *key, float number) {
     if (key->field == FIELD_LOAD_INERTIA) plant->load_inertia_chosen = true;
     if (key->field == FIELD_BRAKE_TORQUE) plant->brake_torque_chosen = true;
     if (key->field == FIELD_TEMPERATURE) plant->temperature_chosen = true;
+    if (key->field == FIELD_MOTOR_TEMPERATURE) plant->motor_temperature_chosen = true;
     if (key->field == FIELD_SUPPLY && plant->powered) plant->link.voltage_v = number;
 }
 
@@ -232,8 +275,9 @@ void plant_set(Plant *plant, const PlantKey *key, PlantValue value) {
         if (kept == &plant->shaft.position) plant->shaft.speed_rps = (FineSum){0};
         break;
     case FIELD_FLAG: *(bool *)kept = value.flag; break;
+    case FIELD_BYTE: *(uint8_t *)kept = (uint8_t)value.number; break;
     case FIELD_INPUT: plant->switches.wires[key->place] = word_index(key, value.word); break;
-    case FIELD_MOTOR: plant->sheet = motor_sheet_at(word_index(key, value.word)); break;
+    case FIELD_MOTOR: plant->sheet = motor_sheet_find(value.word); break;
     case FIELD_BRAKE: plant->brake_choice = word_index(key, value.word); break;
     default: set_float(plant, key, value.kind == PLANT_NONE ? 0 : (float)value.number); break;
     }

@@ -25,14 +25,17 @@ typedef struct {
     double minimum, maximum; /* of a number */
     uint8_t field;           /* private, as is `place`: how and where the value is kept */
     uint16_t place;
+    uint8_t needs; /* private: what a plant must have for this key */
 } PlantKey;
 
 enum { PLANT_ERROR_BYTES = 256 };
 
-/* The keys that this plant has (its kit decides how many inputs and outputs), from 0. NULL after the last. */
+/* The keys that this plant has (its kit decides which), from 0. NULL after the last. */
 const PlantKey *plant_key_at(const Plant *plant, size_t index);
 /* NULL if this plant has no such key. */
 const PlantKey *plant_key_find(const Plant *plant, const char *name);
+/* Whether a PLANT_NUMBER key takes only whole numbers. */
+bool plant_key_is_whole(const PlantKey *key);
 /* The words that a PLANT_WORD key takes, from 0. NULL after the last. */
 const char *plant_key_word(const PlantKey *key, size_t index);
 

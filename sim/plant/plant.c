@@ -10,10 +10,17 @@
 #define BRAKE_PER_RATED_TORQUE 1.5F
 
 /* The power stage is one thermal mass. */
-#define STAGE_PHASE_OHM 0.25F
+static const float stage_phase_ohm[] = {[FAMILY_SERVO] = 0.25F, [FAMILY_STEPPER] = 0.25F, [FAMILY_HUB] = 0.02F};
 #define STAGE_SWITCHING_LOSS_W 2.0F
 #define STAGE_RISE_C_PER_W 3.0F
 #define STAGE_TIME_CONSTANT_S 120.0F
+
+/* So is a hub motor. */
+#define MOTOR_RISE_C_PER_W 1.2F
+#define MOTOR_TIME_CONSTANT_S 600.0F
+
+/* With the cable off, the board's pull-ups set every Hall input. */
+enum { HALLS_UNPLUGGED = 7 };
 
 /* Stands in for an empty link in a division. */
 #define EMPTY_LINK_V 1e-3F
@@ -42,20 +49,23 @@ static SwitchBank bare_switches(const Kit *kit) {
 
 bool plant_init(Plant *plant, const Kit *kit, uint64_t seed) {
     const MotorSheet *sheet = kit->motor ? motor_sheet_find(kit->motor) : motor_sheet_at(0);
-    if (!sheet || kit->encoder_counts == 0 || !(kit->link_capacitance_f > 0) || !(kit->current_range_a > 0))
-        return false;
+    if (!sheet || !(kit->link_capacitance_f > 0) || !(kit->current_range_a > 0)) return false;
+    if (kit->encoder_counts == 0 && sheet->family != FAMILY_STEPPER) return false;
     *plant = (Plant){
         .powered = true,
         .output_count = kit->output_count,
         .sheet = sheet,
+        .family = sheet->family,
+        .detent_nm = sheet->detent_nm,
         .shaft = {.position = START_POSITION,
-                  .friction_nm = DEFAULT_FRICTION_NM,
+                  .friction_nm = sheet->friction_nm > 0 ? sheet->friction_nm : DEFAULT_FRICTION_NM,
                   .stop_negative = PLANT_NOWHERE,
                   .stop_positive = PLANT_NOWHERE},
         .link = {.supply_v = kit->supply_v,
                  .voltage_v = kit->supply_v,
                  .capacitance_f = kit->link_capacitance_f,
-                 .resistor_ohm = kit->brake_resistor_ohm},
+                 .resistor_ohm = kit->brake_resistor_ohm,
+                 .battery = kit->supply_is_battery},
         .current_sensors = {.code_a = kit->current_range_a / CURRENT_SENSOR_HALF_CODES,
                             .codes_per_a = CURRENT_SENSOR_HALF_CODES / kit->current_range_a,
                             .random = scrambled(seed)},
@@ -73,9 +83,12 @@ bool plant_init(Plant *plant, const Kit *kit, uint64_t seed) {
 void plant_configure(Plant *plant) {
     Shaft *shaft = &plant->shaft;
     const MotorSheet *sheet = plant->sheet;
-    if (!plant->load_inertia_chosen) shaft->load_inertia_kgm2 = LOAD_PER_ROTOR_INERTIA * sheet->rotor_inertia_kgm2;
+    if (!plant->load_inertia_chosen)
+        shaft->load_inertia_kgm2 = sheet->load_inertia_kgm2 > 0 ? sheet->load_inertia_kgm2
+                                                                : LOAD_PER_ROTOR_INERTIA * sheet->rotor_inertia_kgm2;
     if (!plant->brake_torque_chosen) shaft->brake_torque_nm = BRAKE_PER_RATED_TORQUE * sheet->rated_torque_nm;
     if (!plant->temperature_chosen && plant->ticks == 0) plant->temperature_c = (FineSum){plant->ambient_c};
+    if (!plant->motor_temperature_chosen && plant->ticks == 0) plant->motor_temperature_c = (FineSum){plant->ambient_c};
     shaft->brake_fitted =
         plant->brake_choice == BRAKE_AUTO ? plant->brake_expected : plant->brake_choice == BRAKE_FITTED;
     shaft_configure(shaft, sheet->rotor_inertia_kgm2);
@@ -87,12 +100,12 @@ void plant_configure(Plant *plant) {
 }
 
 /* Returns the modulation that the diodes make. */
-static SpaceVector freewheel(Pmsm *motor, float link_v) {
+static SpaceVector freewheel(Pmsm *motor, bool coils, float link_v) {
     const float rail_v = link_v > EMPTY_LINK_V ? link_v : EMPTY_LINK_V;
     const float stopping_per_a = -1 / (motor->response_a_per_v * rail_v);
     const SpaceVector stopping = {stopping_per_a * motor->current_a.alpha, stopping_per_a * motor->current_a.beta};
     SpaceVector modulation;
-    if (inverter_freewheel(stopping, &modulation))
+    if (coils ? h_bridges_freewheel(stopping, &modulation) : inverter_freewheel(stopping, &modulation))
         pmsm_apply(motor, (SpaceVector){modulation.alpha * rail_v, modulation.beta * rail_v});
     else
         motor->current_a = (SpaceVector){0};
@@ -112,15 +125,24 @@ static float run_windings(Plant *plant, BridgeState bridge, int32_t travel) {
     if (bridge == BRIDGE_SWITCHING)
         pmsm_apply(motor, (SpaceVector){modulation.alpha * link_v, modulation.beta * link_v});
     else
-        modulation = freewheel(motor, link_v);
-    return inverter_link_current_a(modulation, before_a, motor->current_a);
+        modulation = freewheel(motor, plant->family == FAMILY_STEPPER, link_v);
+    return pmsm_link_current_a(motor, modulation, before_a);
+}
+
+static void relax(FineSum *temperature_c, float final_c, float time_constant_s) {
+    const float gap_c = final_c - temperature_c->value;
+    if (!plant_negligible(gap_c)) fine_sum_add(temperature_c, gap_c * (PLANT_SLOW_S / time_constant_s));
 }
 
 static void run_slow_parts(Plant *plant, BridgeState bridge) {
-    const float loss_w = 1.5F * STAGE_PHASE_OHM * pmsm_current_squared_a2(&plant->motor) +
-                         (bridge == BRIDGE_SWITCHING ? STAGE_SWITCHING_LOSS_W : 0);
-    const float gap_c = plant->ambient_c + STAGE_RISE_C_PER_W * loss_w - plant->temperature_c.value;
-    if (!plant_negligible(gap_c)) fine_sum_add(&plant->temperature_c, gap_c * (PLANT_SLOW_S / STAGE_TIME_CONSTANT_S));
+    const float loss_w_per_ohm = plant->motor.half_phases * pmsm_current_squared_a2(&plant->motor);
+    const float stage_w =
+        stage_phase_ohm[plant->family] * loss_w_per_ohm + (bridge == BRIDGE_SWITCHING ? STAGE_SWITCHING_LOSS_W : 0);
+    relax(&plant->temperature_c, plant->ambient_c + STAGE_RISE_C_PER_W * stage_w, STAGE_TIME_CONSTANT_S);
+    if (plant->family == FAMILY_HUB) {
+        const float motor_w = plant->motor.resistance_ohm * loss_w_per_ohm;
+        relax(&plant->motor_temperature_c, plant->ambient_c + MOTOR_RISE_C_PER_W * motor_w, MOTOR_TIME_CONSTANT_S);
+    }
     dc_link_bleed(&plant->link);
 
     if (plant_negligible(plant->motor.current_a.alpha)) plant->motor.current_a.alpha = 0;
@@ -147,9 +169,16 @@ static void sample(Plant *plant, const AxisOutputs *outputs, Position start, Axi
     if (plant->mains_phase_lost) alarms |= ALARM_MAINS_PHASE;
     samples->alarms = (uint8_t)alarms;
     samples->encoder = plant->encoder.reading;
+    samples->address_switches = plant->address_switches;
     samples->link_v = plant->link.voltage_v;
     samples->temperature_c = plant->temperature_c.value;
-    current_sensors_sample(&plant->current_sensors, plant->motor.current_a, samples);
+    const SpaceVector current_a = plant->motor.current_a;
+    current_sensors_sample(&plant->current_sensors, current_a.alpha,
+                           plant->family == FAMILY_STEPPER ? current_a.beta : space_vector_phase_v(current_a), samples);
+    if (plant->family == FAMILY_HUB) {
+        samples->halls = plant->halls_unplugged ? HALLS_UNPLUGGED : hall_sensors_read(end, plant->motor.pole_pairs);
+        samples->motor_temperature_c = plant->motor_temperature_c.value;
+    }
     switch_bank_sample(&plant->switches, start, end, samples);
 }
 
@@ -160,13 +189,24 @@ void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) 
     const Position start = plant->shaft.position;
 
     shaft_feed_brake(&plant->shaft, outputs->brake_released);
-    const int32_t travel = shaft_advance(&plant->shaft, pmsm_torque_nm(&plant->motor));
+    const bool stepper = plant->family == FAMILY_STEPPER;
+    float torque_nm = pmsm_torque_nm(&plant->motor);
+    if (stepper) {
+        torque_nm += plant->detent_nm * stepper_detent_share(&plant->motor);
+        if (bridge == BRIDGE_SWITCHING)
+            slip_watch(&plant->slip, &plant->motor, plant_speed_rps(plant), plant->loaded_modulation,
+                       plant->link.voltage_v);
+        else
+            plant->slip.last_q = 0;
+    }
+    const int32_t travel = shaft_advance(&plant->shaft, torque_nm);
     dc_link_advance(&plant->link, run_windings(plant, bridge, travel), outputs->chopper_on);
     if (++plant->ticks % PLANT_SLOW_TICKS == 0) run_slow_parts(plant, bridge);
 
     plant->outputs = outputs->outputs;
     plant->loaded_switching = outputs->bridge == BRIDGE_SWITCHING;
-    if (plant->loaded_switching) plant->loaded_modulation = inverter_modulation(outputs->duty);
+    if (plant->loaded_switching)
+        plant->loaded_modulation = stepper ? h_bridges_modulation(outputs->duty) : inverter_modulation(outputs->duty);
 
     *samples = (AxisSamples){0};
     if (plant->powered) sample(plant, outputs, start, samples);

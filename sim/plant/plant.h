@@ -10,6 +10,7 @@
 #include "sim/plant/pmsm.h"
 #include "sim/plant/sensors.h"
 #include "sim/plant/shaft.h"
+#include "sim/plant/stepper.h"
 #include "sim/plant/switches.h"
 
 typedef enum { BRAKE_AUTO, BRAKE_FITTED, BRAKE_ABSENT } BrakeChoice;
@@ -17,24 +18,28 @@ typedef enum { BRAKE_AUTO, BRAKE_FITTED, BRAKE_ABSENT } BrakeChoice;
 /* The fields are private to sim/plant. */
 typedef struct {
     uint64_t ticks;
-    bool powered, phase_short, mains_phase_lost;
+    bool powered, phase_short, mains_phase_lost, halls_unplugged;
+    uint8_t family; /* MotorFamily */
     uint8_t outputs, output_count;
     bool loaded_switching;         /* the PWM unit has duties for the coming period */
     SpaceVector loaded_modulation; /* and these are they */
     Pmsm motor;
+    float detent_nm;
+    Slip slip;
     Shaft shaft;
     DcLink link;
     CurrentSensors current_sensors;
     ShaftEncoder encoder;
-    FineSum temperature_c;
+    FineSum temperature_c, motor_temperature_c;
     float ambient_c;
     SwitchBank switches;
+    uint8_t address_switches;
 
     const MotorSheet *sheet;
     uint8_t brake_choice; /* BrakeChoice */
     bool brake_expected;
     /* Until their keys are set, these values follow the motor or the air. */
-    bool load_inertia_chosen, brake_torque_chosen, temperature_chosen;
+    bool load_inertia_chosen, brake_torque_chosen, temperature_chosen, motor_temperature_chosen;
 } Plant;
 
 /* What outlasts a run. */
@@ -44,8 +49,8 @@ typedef struct {
     bool encoder_alarm;          /* ALARM_ENCODER_INTERNAL is latched */
 } PlantMemory;
 
-/* Starts powered, at rest and with every key at its default. False if the kit names an unknown motor, or lacks an
- * encoder, a link capacitor or a current range. */
+/* Starts powered, at rest and with every key at its default. False if the kit names an unknown motor, or lacks a
+ * link capacitor, a current range, or an encoder for any motor but a stepper. */
 bool plant_init(Plant *plant, const Kit *kit, uint64_t seed);
 
 /* Runs one period, and samples at its end: call plant_tick and drive_tick by turns. `outputs` are the last drive_tick's

@@ -10,11 +10,14 @@ static float settled_share(float x) {
 }
 
 void pmsm_configure(Pmsm *motor, const MotorSheet *sheet) {
+    const bool coils = sheet->family == FAMILY_STEPPER;
+    const float phases_in_line = coils ? 1 : 2;
+    motor->half_phases = coils ? 1 : 1.5F;
     motor->pole_pairs = sheet->pole_pairs;
-    motor->resistance_ohm = sheet->line_resistance_ohm / 2;
-    motor->inductance_h = sheet->line_inductance_h / 2;
+    motor->resistance_ohm = sheet->line_resistance_ohm / phases_in_line;
+    motor->inductance_h = sheet->line_inductance_h / phases_in_line;
     motor->torque_nm_per_a = sheet->torque_nm_per_arms / PLANT_ROOT_2;
-    motor->flux_wb = motor->torque_nm_per_a / (1.5F * (float)sheet->pole_pairs);
+    motor->flux_wb = motor->torque_nm_per_a / (motor->half_phases * (float)sheet->pole_pairs);
     motor->decay = 1 - settled_share(TICK_S * motor->resistance_ohm / motor->inductance_h);
     motor->response_a_per_v = (1 - motor->decay) / motor->resistance_ohm;
 }

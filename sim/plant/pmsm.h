@@ -15,7 +15,8 @@ typedef struct {
     float decay;                                 /* the share of a current that outlasts one period */
     float response_a_per_v;                      /* the current that one period of a voltage leaves */
     float torque_nm_per_a;
-    bool phase_open; /* phase U */
+    float half_phases; /* power is this times the product of the voltage and current vectors */
+    bool phase_open;   /* phase U, or coil A */
 
     SpaceVector d_axis; /* of unit length */
     SpaceVector current_a;
@@ -60,6 +61,13 @@ static inline void pmsm_turn(Pmsm *motor, Position shaft, int32_t travel) {
 static inline void pmsm_apply(Pmsm *motor, SpaceVector voltage_v) {
     if (!motor->phase_open) motor->current_a.alpha += motor->response_a_per_v * voltage_v.alpha;
     motor->current_a.beta += motor->response_a_per_v * voltage_v.beta;
+}
+
+/* What the bridge drew from the link during the last period, from the windings' current at its two ends. */
+static inline float pmsm_link_current_a(const Pmsm *motor, SpaceVector modulation, SpaceVector before_a) {
+    const SpaceVector after_a = motor->current_a;
+    return 0.5F * motor->half_phases *
+           (modulation.alpha * (before_a.alpha + after_a.alpha) + modulation.beta * (before_a.beta + after_a.beta));
 }
 
 static inline float pmsm_current_d_a(const Pmsm *motor) {

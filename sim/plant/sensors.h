@@ -1,4 +1,4 @@
-/* The current sensors and the motor's encoder. */
+/* The current sensors, and the motor's encoder and Hall sensors. */
 #pragma once
 
 #include "sim/plant/numbers.h"
@@ -15,13 +15,14 @@ typedef struct {
 #define ENCODER_BATTERY_FLAT_V 2.5F
 
 typedef struct {
-    uint32_t counts;
-    bool absolute, unplugged;
+    uint32_t counts; /* 0 for no encoder */
+    bool absolute, unplugged, reversed;
     float corrupted_share, battery_v;
 
-    bool running;         /* it has been read since the power came on */
-    bool alarm;           /* ALARM_ENCODER_INTERNAL */
-    uint32_t turn_offset; /* the shaft's turn at which it counts 0 */
+    bool running;          /* it has been read since the power came on */
+    bool alarm;            /* ALARM_ENCODER_INTERNAL */
+    uint32_t turn_offset;  /* the shaft's turn at which it counts 0 */
+    uint32_t angle_offset; /* where in that turn; only an incremental one has any */
     Position reading;
     uint64_t random;
 } ShaftEncoder;
@@ -34,10 +35,30 @@ static inline float current_sensor_read_a(const CurrentSensors *sensors, float c
     return (float)(code - CURRENT_SENSOR_HALF_CODES) * sensors->code_a;
 }
 
-static inline void current_sensors_sample(CurrentSensors *sensors, SpaceVector current_a, AxisSamples *samples) {
+static inline void current_sensors_sample(CurrentSensors *sensors, float first_a, float second_a,
+                                          AxisSamples *samples) {
     const uint32_t random = plant_random(&sensors->random);
-    samples->phase_current_a[0] = current_sensor_read_a(sensors, current_a.alpha + sensors->offset_a, random);
-    samples->phase_current_a[1] = current_sensor_read_a(sensors, space_vector_phase_v(current_a), random >> 16);
+    samples->phase_current_a[0] = current_sensor_read_a(sensors, first_a + sensors->offset_a, random);
+    samples->phase_current_a[1] = current_sensor_read_a(sensors, second_a, random >> 16);
+}
+
+/* Three sensors a third of an electrical turn apart, each on for half of it. */
+static inline uint8_t hall_sensors_read(Position shaft, uint32_t pole_pairs) {
+    const uint32_t angle = (uint32_t)shaft * pole_pairs;
+    unsigned halls = 0;
+    for (unsigned sensor = 0; sensor < 3; sensor++)
+        if (angle - sensor * 0x55555555U < 0x80000000U) halls |= 1U << sensor;
+    return (uint8_t)halls;
+}
+
+/* The shaft's position as the encoder's disc has it. */
+static inline Position shaft_encoder_view(const ShaftEncoder *encoder, Position shaft) {
+    return (Position)((encoder->reversed ? 0 - (uint64_t)shaft : (uint64_t)shaft) - encoder->angle_offset);
+}
+
+/* How far a position is past the last whole count. The product's low half is that, with a count as 2^32. */
+static inline uint32_t shaft_encoder_into_count(const ShaftEncoder *encoder, Position view) {
+    return (uint32_t)view * encoder->counts / encoder->counts;
 }
 
 /* An absolute encoder that has neither power nor battery loses its turns. Call it when either may have changed. */
@@ -48,14 +69,15 @@ void shaft_encoder_obey(ShaftEncoder *encoder, Position shaft, unsigned command)
 
 /* Updates `reading` unless the reply fails, and returns Alarm bits. */
 static inline unsigned shaft_encoder_read(ShaftEncoder *encoder, Position shaft) {
+    if (encoder->counts == 0) return 0;
     if (encoder->unplugged) return ALARM_ENCODER_LOST;
     unsigned alarms = encoder->alarm ? ALARM_ENCODER_INTERNAL : 0;
     if (encoder->absolute && encoder->battery_v < ENCODER_BATTERY_LOW_V) alarms |= ALARM_ENCODER_BATTERY_LOW;
     if (encoder->corrupted_share > 0 &&
         (float)(plant_random(&encoder->random) >> 8) * 0x1p-24F < encoder->corrupted_share)
         return alarms | ALARM_ENCODER_NOISE;
-    /* The product's low half is how far the shaft is into its count, where a whole count is 2^32. */
-    const uint32_t into_count = (uint32_t)shaft * encoder->counts / encoder->counts;
-    encoder->reading = (Position)((uint64_t)shaft - into_count - ((uint64_t)encoder->turn_offset << 32));
+    const Position view = shaft_encoder_view(encoder, shaft);
+    const uint32_t into_count = shaft_encoder_into_count(encoder, view);
+    encoder->reading = (Position)((uint64_t)view - into_count - ((uint64_t)encoder->turn_offset << 32));
     return alarms;
 }

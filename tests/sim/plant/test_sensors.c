@@ -85,17 +85,17 @@ TEST(an_absolute_encoder_keeps_16_bits_of_turns_over_a_power_cycle) {
     assert_near(encoder_rev(&f), -32767.75, 0);
 }
 
-TEST(an_incremental_encoder_starts_in_turn_zero_and_needs_no_battery) {
+TEST(an_incremental_encoder_starts_at_zero_and_needs_no_battery) {
     Kit kit = servo_kit();
     kit.encoder_absolute = false;
     Fixture f = fixture_from(kit, 1);
     set(&f, "encoder_battery_v", 0);
     set(&f, "position_rev", 7.25);
-    assert_near(encoder_rev(&f), 0.25, 0);
+    assert_near(encoder_rev(&f), 0, 0);
     set(&f, "position_rev", 9.5);
-    assert_near(encoder_rev(&f), 2.5, 0);
+    assert_near(encoder_rev(&f), 2.25, 0);
     cycle_power(&f);
-    assert_near(encoder_rev(&f), 0.5, 0);
+    assert_near(encoder_rev(&f), 0, 0);
     assert_int_equal(f.samples.alarms, 0);
 }
 
@@ -179,7 +179,7 @@ int main(void) {
         cmocka_unit_test(the_seed_decides_the_noise),
         cmocka_unit_test(the_encoder_floors_to_its_counts),
         cmocka_unit_test(an_absolute_encoder_keeps_16_bits_of_turns_over_a_power_cycle),
-        cmocka_unit_test(an_incremental_encoder_starts_in_turn_zero_and_needs_no_battery),
+        cmocka_unit_test(an_incremental_encoder_starts_at_zero_and_needs_no_battery),
         cmocka_unit_test(cleared_turns_and_the_shaft_outlast_the_run),
         cmocka_unit_test(a_battery_changed_under_power_only_warns),
         cmocka_unit_test(a_battery_changed_without_power_loses_the_turns_and_latches_an_alarm),

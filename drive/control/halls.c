@@ -1,0 +1,34 @@
+#include "drive/control/halls.h"
+
+#include "drive/base/position.h"
+#include "drive/control/bounds.h"
+
+enum { SECTORS = 6 };
+#define SECTOR_ANGLE (UINT32_MAX / SECTORS)
+
+static const uint8_t sector_of[] = {[5] = 0, [1] = 1, [3] = 2, [2] = 3, [6] = 4, [4] = 5};
+
+void halls_configure(Halls *halls, const ControlSettings *settings) {
+    halls->trim = (Angle)position_from_rev(finite_value(settings->hall_offset_deg) / 360);
+    if (halls->pole_pairs != settings->motor.pole_pairs) halls->fixed = false;
+    halls->pole_pairs = settings->motor.pole_pairs;
+}
+
+static void find_offset(Halls *halls, uint8_t state, Angle encoder_angle, int32_t travel) {
+    const unsigned sector = sector_of[state];
+    const unsigned moved =
+        halls_are_valid(halls->last_state) ? (sector + SECTORS - sector_of[halls->last_state]) % SECTORS : 0;
+    Angle angle = sector * SECTOR_ANGLE;
+    halls->fixed = moved == 1 || moved == SECTORS - 1;
+    if (moved == SECTORS - 1) angle += SECTOR_ANGLE;
+    /* On average an edge came half a tick ago. */
+    angle += halls->fixed ? (Angle)(travel / 2) * halls->pole_pairs : SECTOR_ANGLE / 2;
+    halls->offset = angle - encoder_angle;
+}
+
+Angle halls_track(Halls *halls, uint8_t state, Angle shaft_angle, int32_t travel) {
+    const Angle encoder_angle = shaft_angle * halls->pole_pairs;
+    if (!halls->fixed && halls_are_valid(state)) find_offset(halls, state, encoder_angle, travel);
+    halls->last_state = state;
+    return encoder_angle + halls->offset + halls->trim;
+}
