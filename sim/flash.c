@@ -63,6 +63,11 @@ void flash_read(const Flash *flash, uint32_t address, uint8_t *data, uint32_t si
     }
 }
 
+bool flash_is_blank(const Flash *flash, uint32_t sector_address) {
+    const uint8_t *cells = find_cells(flash, sector_address);
+    return !cells || is_erased(cells, FLASH_SECTOR_BYTES);
+}
+
 bool flash_overwrite(Flash *flash, uint32_t address, const uint8_t *data, uint32_t size) {
     if (!holds(flash, address, size)) return false;
     for (uint32_t done = 0; done < size;) {
@@ -129,7 +134,8 @@ bool flash_erase(Flash *flash, uint32_t sector_address) {
         if (cells) change_partly(cells, NULL, FLASH_SECTOR_BYTES, flash->cut_seed);
         return false;
     }
-    if (cells) memset(cells, ERASED, FLASH_SECTOR_BYTES);
+    if (cells) flash->sectors[sector_address / FLASH_SECTOR_BYTES] = NULL;
+    free(cells);
     return true;
 }
 

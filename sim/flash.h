@@ -12,7 +12,7 @@ typedef struct {
     bool power_lost; /* every program and erase fails until flash_restore_power */
 } Flash;
 
-/* A blank chip. A drive needs STORAGE_BYTES. */
+/* A blank chip. A drive needs files_flash_bytes. */
 void flash_init(Flash *flash, uint32_t size);
 /* Releases the memory, which leaves the chip blank. */
 void flash_free(Flash *flash);
@@ -23,6 +23,7 @@ void flash_read(const Flash *flash, uint32_t address, uint8_t *data, uint32_t si
 bool flash_program(Flash *flash, uint32_t address, const uint8_t word[FLASH_WORD_BYTES]);
 bool flash_erase(Flash *flash, uint32_t sector_address);
 
+bool flash_is_blank(const Flash *flash, uint32_t sector_address);
 /* Sets bytes whatever they held, as an image file or ageing would. False if they do not fit or memory runs out. */
 bool flash_overwrite(Flash *flash, uint32_t address, const uint8_t *data, uint32_t size);
 

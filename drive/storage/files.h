@@ -6,10 +6,10 @@
  * reported as an event here, and ends the transfer. */
 #pragma once
 
-#include "drive/hardware.h"
-#include "drive/storage/file_format.h"
+#include "drive/storage/image.h"
 
 typedef struct Drive Drive;
+typedef struct Model Model;
 
 typedef struct FileTraits {
     uint32_t max_firmware_bytes; /* of an image's body; whole sectors */
@@ -40,6 +40,11 @@ void files_abort(Drive *drive, FileHandle handle);
 /* Power-up: finds the active firmware slot. */
 void files_start(Drive *drive);
 
+/* The flash that a board must provide for a model. */
+uint32_t files_flash_bytes(const Model *model);
+/* For a model that takes files. */
+ImageArea files_image_area(const Model *model, const Hardware *hardware);
+
 /* Private. */
 typedef struct {
     FileHandle handle; /* the newest that was given out */
@@ -49,6 +54,7 @@ typedef struct {
     uint8_t piece[FILE_HEADER_BYTES]; /* the header, word of the body or trailer that is passing */
     uint8_t slot;                     /* firmware: the one being read or written */
     uint32_t next_address;            /* configuration: the lowest that the next entry may have */
+    FileVerdict objection;            /* configuration: to the first bad entry */
 } FileTransfer;
 
 typedef struct {

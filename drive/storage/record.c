@@ -15,7 +15,7 @@ enum {
     AT_CRC = 20,
     AT_SEALED = 24,     /* this record was once complete */
     AT_SUPERSEDED = 32, /* a newer one was once complete in the other slot */
-    HEADER_BYTES = 40,
+    HEADER_BYTES = RECORD_HEADER_BYTES,
 };
 
 #define FIRST_WORD ((uint64_t)FORMAT_VERSION << 32 | MAGIC)
@@ -41,10 +41,15 @@ static uint64_t read_word(const RecordArea *area, uint32_t address) {
     return get_u64(word);
 }
 
-/* Reads back, since worn flash may report success. */
+bool program_and_verify(const Hardware *hardware, uint32_t address, const uint8_t word[FLASH_WORD_BYTES]) {
+    uint8_t found[FLASH_WORD_BYTES];
+    if (!hardware->flash_program(hardware->context, address, word)) return false;
+    hardware->flash_read(hardware->context, address, found, sizeof found);
+    return get_u64(found) == get_u64(word);
+}
+
 static bool program(const RecordArea *area, uint32_t address, const uint8_t word[FLASH_WORD_BYTES]) {
-    return area->hardware->flash_program(area->hardware->context, address, word) &&
-           read_word(area, address) == get_u64(word);
+    return program_and_verify(area->hardware, address, word);
 }
 
 static bool set_mark(const RecordArea *area, uint32_t address) {
@@ -143,7 +148,8 @@ bool record_begin(const RecordArea *area, RecordWriter *writer) {
     put_u32(header + AT_OWNER, owner_id(area));
     put_u32(header + AT_SEQUENCE, supersedes ? get_u32(survey.newest.header + AT_SEQUENCE) + 1 : 1);
 
-    const uint32_t address = survey.other.address;
+    /* An abandoned record in the first slot would make a damaged store look blank. */
+    const uint32_t address = survey.record.damaged && !supersedes ? survey.newest.address : survey.other.address;
     *writer = (RecordWriter){survey.record, address, 0, crc32_update(0, header, sizeof header), supersedes};
     return area->hardware->flash_erase(area->hardware->context, address) && program(area, address, header) &&
            program(area, address + AT_OWNER, header + AT_OWNER);

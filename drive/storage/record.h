@@ -5,6 +5,8 @@
 
 #include "drive/hardware.h"
 
+enum { RECORD_HEADER_BYTES = 40 };
+
 /* A pair of slots, and whose they are. */
 typedef struct {
     const Hardware *hardware;
@@ -24,6 +26,9 @@ typedef struct {
     uint32_t slot_address, word_count, crc;
     bool supersedes; /* the other slot holds a record with a good checksum */
 } RecordWriter;
+
+/* Reads the word back, since worn flash may report success. */
+bool program_and_verify(const Hardware *hardware, uint32_t address, const uint8_t word[FLASH_WORD_BYTES]);
 
 /* Finds the newest record. If a power cut fell within its record_commit, this finishes the commit. */
 Record record_open(const RecordArea *area);

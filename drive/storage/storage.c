@@ -13,15 +13,9 @@ enum {
     HISTORY_SLOT_BYTES = FLASH_SECTOR_BYTES,
 };
 _Static_assert(HISTORY_ADDRESS + 2 * HISTORY_SLOT_BYTES <= STORAGE_BYTES, "the slots must fit the flash");
+_Static_assert(RECORD_HEADER_BYTES + STORAGE_MAX_VALUES * FLASH_WORD_BYTES == PARAMETER_SLOT_BYTES, "a slot's room");
 
 enum { ENTRIES_PER_POLL = 32, NO_ADDRESS = 1 << 24 };
-
-/* One flash word. A record's entries are sorted by address. */
-typedef struct {
-    uint32_t address;
-    uint8_t type;
-    ObjectValue value;
-} Entry;
 
 static RecordArea parameter_area(const Drive *drive) {
     return (RecordArea){&drive->setup.hardware, PARAMETER_ADDRESS, PARAMETER_SLOT_BYTES, drive->setup.model->name};
@@ -32,23 +26,21 @@ static RecordArea history_area(const Drive *drive) {
 }
 
 /* Past the end, the address is NO_ADDRESS. */
-static Entry read_entry(const RecordArea *area, const Record *record, uint32_t position) {
-    if (position >= record->word_count) return (Entry){.address = NO_ADDRESS};
+static ConfigEntry read_entry(const RecordArea *area, const Record *record, uint32_t position) {
+    if (position >= record->word_count) return (ConfigEntry){.address = NO_ADDRESS};
     uint8_t word[FLASH_WORD_BYTES];
     record_read(area, record, position, word);
-    return (Entry){get_u32(word) % NO_ADDRESS, word[3], {.u = get_u32(word + 4)}};
+    return config_decode(word);
 }
 
-static bool append_entry(const RecordArea *area, RecordWriter *writer, Entry entry) {
+static bool append_entry(const RecordArea *area, RecordWriter *writer, ConfigEntry entry) {
     uint8_t word[FLASH_WORD_BYTES];
-    put_u32(word, entry.address);
-    word[3] = entry.type;
-    put_u32(word + 4, entry.value.u);
+    config_encode(entry, word);
     return record_append(area, writer, word);
 }
 
 /* Another version of the firmware may have written the entry, for a row that has since changed or gone. */
-static void preset(Drive *drive, Entry entry) {
+static void preset(Drive *drive, ConfigEntry entry) {
     const Object *object = dictionary_find(drive->setup.model, (uint16_t)(entry.address >> 8), (uint8_t)entry.address);
     if (!object || !(object->flags & OBJECT_SAVED)) return;
     if (drive->setup.keep_pinned && (object->flags & OBJECT_PINNED)) return;
@@ -66,6 +58,7 @@ void storage_load(Drive *drive) {
     for (uint32_t position = 0; position < record.word_count; position++)
         preset(drive, read_entry(&parameters, &record, position));
     storage->damaged = !history_load(&history, &storage->history) || record.damaged;
+    files_start(drive);
 }
 
 void storage_reload(Drive *drive, uint16_t first_index, uint16_t last_index) {
@@ -136,6 +129,13 @@ static ObjectValue value_to_save(const Drive *drive, const StorageRequest *reque
     return object->initial;
 }
 
+static void mend_history_if_damaged(Drive *drive) {
+    if (!drive->storage.damaged) return;
+    drive_lock(drive);
+    drive->storage.history.unsaved = true;
+    drive_unlock(drive);
+}
+
 static void add_request(Drive *drive, StorageRequest request) {
     Storage *storage = &drive->storage;
     StorageJob *job = &storage->job;
@@ -147,11 +147,8 @@ static void add_request(Drive *drive, StorageRequest request) {
     if (!request.forget) request.first_live_row = take_snapshot(drive, &request);
     job->requests[job->request_count++] = request;
     job->started = false; /* a record that is half written would mix two moments, so begin it again */
-    if (storage->damaged) {
-        drive_lock(drive);
-        storage->history.unsaved = true;
-        drive_unlock(drive);
-    }
+    job->replacing = storage->replaced = false;
+    mend_history_if_damaged(drive);
 }
 
 void storage_save(Drive *drive, uint16_t first_index, uint16_t last_index) {
@@ -167,22 +164,22 @@ bool storage_busy(const Drive *drive) {
 }
 
 /* The next row that is being saved, without passing it. */
-static Entry peek_new_entry(Drive *drive) {
+static ConfigEntry peek_new_entry(Drive *drive) {
     StorageJob *job = &drive->storage.job;
     const Model *model = drive->setup.model;
     for (; job->next_row < model->object_count; job->next_row++) {
         const Object *object = &model->objects[job->next_row];
         const StorageRequest *request = request_for(job, object->index);
         if ((object->flags & OBJECT_SAVED) && request && !request->forget)
-            return (Entry){object_address(object), object->type, value_to_save(drive, request, job->next_row)};
+            return (ConfigEntry){object_address(object), object->type, value_to_save(drive, request, job->next_row)};
     }
-    return (Entry){.address = NO_ADDRESS};
+    return (ConfigEntry){.address = NO_ADDRESS};
 }
 
 /* The next stored entry that no request concerns, without passing it. */
-static Entry peek_old_entry(const RecordArea *area, StorageJob *job) {
+static ConfigEntry peek_old_entry(const RecordArea *area, StorageJob *job) {
     for (;; job->next_old_entry++) {
-        const Entry entry = read_entry(area, &job->writer.old, job->next_old_entry);
+        const ConfigEntry entry = read_entry(area, &job->writer.old, job->next_old_entry);
         if (!request_for(job, entry.address >> 8)) return entry;
     }
 }
@@ -210,7 +207,7 @@ static bool continue_job(Drive *drive) {
         return record_begin(&area, &job->writer);
     }
     for (unsigned i = 0; i < ENTRIES_PER_POLL; i++) {
-        const Entry fresh = peek_new_entry(drive), old = peek_old_entry(&area, job);
+        const ConfigEntry fresh = peek_new_entry(drive), old = peek_old_entry(&area, job);
         if (fresh.address == NO_ADDRESS && old.address == NO_ADDRESS) {
             if (!record_commit(&area, &job->writer)) return false;
             end_job(drive, true);
@@ -243,4 +240,46 @@ void storage_poll(Drive *drive) {
     if (drive->storage.damaged && !busy) return;
     /* The history goes first, so that a save which reports success has mended both areas. */
     if (!write_history_if_changed(drive) || (busy && !continue_job(drive))) end_job(drive, false);
+}
+
+bool storage_replace_begin(Drive *drive) {
+    StorageJob *job = &drive->storage.job;
+    const RecordArea area = parameter_area(drive);
+    while (storage_busy(drive))
+        storage_poll(drive);
+    job->replacing = record_begin(&area, &job->writer);
+    return job->replacing;
+}
+
+bool storage_replacing(const Drive *drive) {
+    return drive->storage.job.replacing;
+}
+
+bool storage_replace_add(Drive *drive, ConfigEntry entry) {
+    const RecordArea area = parameter_area(drive);
+    return append_entry(&area, &drive->storage.job.writer, entry);
+}
+
+bool storage_replace_commit(Drive *drive) {
+    Storage *storage = &drive->storage;
+    const RecordWriter *writer = &storage->job.writer;
+    const RecordArea area = parameter_area(drive);
+    storage->job.replacing = false;
+    mend_history_if_damaged(drive);
+    if (!write_history_if_changed(drive) || !record_commit(&area, writer)) return false;
+    storage->damaged = false;
+    storage->replaced = true;
+    storage->replacement = (Record){writer->slot_address, writer->word_count};
+    return true;
+}
+
+ObjectValue storage_latest(const Drive *drive, const Object *object) {
+    if (!drive->storage.replaced) return dictionary_stored(drive, object);
+    const RecordArea area = parameter_area(drive);
+    const Record *record = &drive->storage.replacement;
+    for (uint32_t position = 0; position < record->word_count; position++) {
+        const ConfigEntry entry = read_entry(&area, record, position);
+        if (entry.address == object_address(object)) return entry.value;
+    }
+    return object->initial;
 }

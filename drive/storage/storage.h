@@ -2,12 +2,13 @@
 #pragma once
 
 #include "drive/hardware.h"
+#include "drive/storage/config.h"
 #include "drive/storage/record.h"
 
 typedef struct Drive Drive;
 
-/* The flash that a board must provide. */
-enum { STORAGE_BYTES = 8 * FLASH_SECTOR_BYTES };
+/* The start of the flash, before any firmware slots. */
+enum { STORAGE_BYTES = 8 * FLASH_SECTOR_BYTES, STORAGE_MAX_VALUES = 1531 };
 
 enum { HISTORY_DEPTH = 8 };
 
@@ -44,6 +45,7 @@ typedef struct {
     uint16_t snapshot_rows[STORAGE_SNAPSHOT_VALUES];
     uint32_t snapshot_values[STORAGE_SNAPSHOT_VALUES];
     bool started;
+    bool replacing; /* there are no requests, and the writer serves storage_replace_begin */
     RecordWriter writer;
     uint16_t next_row;       /* of the model's table */
     uint32_t next_old_entry; /* of the record being replaced */
@@ -55,9 +57,11 @@ typedef struct {
      * forget, which clears this if it succeeds. */
     bool damaged;
     StorageJob job;
+    bool replaced;      /* by storage_replace_commit, with no save or forget since... */
+    Record replacement; /* ...and this is what it wrote */
 } Storage;
 
-/* Power-up: presets the saved objects, and fills the history. */
+/* Power-up: presets the saved objects, fills the history, and calls files_start. */
 void storage_load(Drive *drive);
 /* Gives a range of objects their power-up values again, without acting on them. */
 void storage_reload(Drive *drive, uint16_t first_index, uint16_t last_index);
@@ -70,3 +74,13 @@ void storage_forget(Drive *drive, uint16_t first_index, uint16_t last_index);
 bool storage_busy(const Drive *drive);
 /* Does a bounded piece of the work. */
 void storage_poll(Drive *drive);
+
+/* Replaces all the stored values at once, and leaves the running ones alone. Entries come sorted by address. The calls
+ * are false if the flash fails, and may be given up at any point. A save or forget ends storage_replacing, and after
+ * that only a new beginning is allowed. */
+bool storage_replace_begin(Drive *drive);
+bool storage_replacing(const Drive *drive);
+bool storage_replace_add(Drive *drive, ConfigEntry entry);
+bool storage_replace_commit(Drive *drive);
+/* A saved row's value in a replacement that waits for a restart; if none waits, its running value. */
+ObjectValue storage_latest(const Drive *drive, const Object *object);
