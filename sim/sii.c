@@ -1,5 +1,6 @@
 #include "sim/sii.h"
 
+#include "drive/bus/ethercat/foe.h"
 #include "drive/bus/ethercat/registers.h"
 
 #include <string.h>
@@ -7,13 +8,15 @@
 /* Addresses in the header, in words. */
 enum {
     WORD_CHECKSUM = 0x07,
+    WORD_BOOT_MAILBOX = SII_BOOT_MAILBOX_AT / 2,
     WORD_STANDARD_MAILBOX = 0x18,
     WORD_EEPROM_SIZE = 0x3E,
 };
 
 enum { DEVICE_NAME = 0x1008, IDENTITY = 0x1018, IDENTITY_FIELDS = 4 };
 enum { PDI_SPI = 0x80, SYNC0_AS_OUTPUT = 1 << 10, SYNC_PULSE_10NS = 100 };
-enum { PROTOCOL_COE = 1 << 2, SII_VERSION = 1, BYTES_PER_KIBIT = 128, MAX_STRINGS = 255, MAX_STRING_BYTES = 255 };
+enum { PROTOCOL_COE = 1 << 2, PROTOCOL_FOE = 1 << 3 };
+enum { SII_VERSION = 1, BYTES_PER_KIBIT = 128, MAX_STRINGS = 255, MAX_STRING_BYTES = 255 };
 enum { COE_SDO = 1 << 0, COE_INFO = 1 << 1, COE_ASSIGN = 1 << 2, COE_MAP = 1 << 3, COE_COMPLETE_ACCESS = 1 << 5 };
 enum { GENERAL_BYTES = 32, TWO_MII_PORTS = 0x0011 };
 enum { FMMU_UNUSED, FMMU_FOR_OUTPUTS, FMMU_FOR_INPUTS, FMMU_FOR_MAILBOX_STATE };
@@ -79,8 +82,16 @@ static uint8_t crc8(const uint8_t *data, size_t size) {
     return crc;
 }
 
-static void put_header(Builder *builder) {
+static void put_mailboxes(Builder *builder) {
     const EthercatLayout *layout = &builder->model->ethercat;
+    put(builder, layout->mailbox_out_address, 2);
+    put(builder, layout->mailbox_bytes, 2);
+    put(builder, layout->mailbox_in_address, 2);
+    put(builder, layout->mailbox_bytes, 2);
+}
+
+static void put_header(Builder *builder) {
+    const bool has_foe = foe_is_offered(builder->model);
     put(builder, PDI_SPI, 2);
     put(builder, SYNC0_AS_OUTPUT | PDI_SYNC0_EVENT, 2);
     put(builder, SYNC_PULSE_10NS, 2);
@@ -89,12 +100,11 @@ static void put_header(Builder *builder) {
     for (unsigned sub = 1; sub <= IDENTITY_FIELDS; sub++)
         put(builder, model_initial(builder->model, IDENTITY, sub), 4);
 
+    zero_until(builder, 2 * (size_t)WORD_BOOT_MAILBOX);
+    if (has_foe) put_mailboxes(builder);
     zero_until(builder, 2 * (size_t)WORD_STANDARD_MAILBOX);
-    put(builder, layout->mailbox_out_address, 2);
-    put(builder, layout->mailbox_bytes, 2);
-    put(builder, layout->mailbox_in_address, 2);
-    put(builder, layout->mailbox_bytes, 2);
-    put(builder, PROTOCOL_COE, 2);
+    put_mailboxes(builder);
+    put(builder, PROTOCOL_COE | (has_foe ? PROTOCOL_FOE : 0U), 2);
 
     zero_until(builder, 2 * (size_t)WORD_EEPROM_SIZE);
     put(builder, (uint32_t)(builder->size / BYTES_PER_KIBIT - 1), 2);
@@ -136,7 +146,8 @@ static void put_general(Builder *builder) {
         COE_SDO | COE_INFO | COE_COMPLETE_ACCESS | (is_writable(model, PDO_ASSIGNMENTS) ? COE_ASSIGN : 0U) |
             (is_writable(model, PDO_RECEIVE_MAPPINGS) ? COE_MAP : 0U),
         1);
-    put(builder, 0, 3); /* no FoE, EoE or SoE */
+    put(builder, foe_is_offered(model), 1);
+    put(builder, 0, 2); /* no EoE or SoE */
     put(builder, model->axis_count, 1);
     put(builder, 0, 4); /* no flags, and no current from the E-bus */
     put(builder, STRING_GROUP, 2);

@@ -6,7 +6,7 @@
 
 #include <stddef.h>
 
-enum { SII_BYTES = 2048 };
+enum { SII_BYTES = 2048, SII_BOOT_MAILBOX_AT = 0x28, SII_BOOT_MAILBOX_BYTES = 8 };
 
 enum {
     SII_CATEGORY_STRINGS = 10,

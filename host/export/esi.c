@@ -1,5 +1,6 @@
 /* The EtherCAT slave information file. Whatever the EEPROM also says is read from its image, so the two agree. */
 #include "drive/base/bytes.h"
+#include "drive/bus/ethercat/foe.h"
 #include "host/export/describe.h"
 #include "host/export/esi_dictionary.h"
 #include "host/export/formats.h"
@@ -92,6 +93,10 @@ static void write_mailbox(Xml *xml, const Model *model, const uint8_t *sii) {
     xml_attribute(xml, "SegmentedSdo", "true");
     xml_attribute(xml, "DS402Channels", "%u", model->axis_count);
     xml_close(xml);
+    if (foe_is_offered(model)) {
+        xml_open(xml, "FoE");
+        xml_close(xml);
+    }
     xml_close(xml);
 }
 
@@ -141,6 +146,7 @@ static void write_device(Xml *xml, const Model *model, const uint8_t *sii) {
     xml_open(xml, "Eeprom");
     xml_element(xml, "ByteSize", "%d", SII_BYTES);
     xml_hex_element(xml, "ConfigData", sii, CONFIG_DATA_BYTES);
+    if (foe_is_offered(model)) xml_hex_element(xml, "BootStrap", sii + SII_BOOT_MAILBOX_AT, SII_BOOT_MAILBOX_BYTES);
     xml_close(xml);
     xml_close(xml);
 }

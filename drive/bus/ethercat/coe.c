@@ -121,7 +121,7 @@ static void wrap(Reply *reply, CoeService service, const Reply *body) {
 }
 
 MailboxError coe_serve(Coe *coe, Drive *drive, Request request, Reply *reply) {
-    coe->listing.fragments_left = 0;
+    coe_drop_fragments(coe);
     if (request.size < COE_HEADER_BYTES) return MAILBOX_TOO_SHORT;
 
     const Request inner = {request.data + COE_HEADER_BYTES, (uint16_t)(request.size - COE_HEADER_BYTES)};
@@ -132,7 +132,7 @@ MailboxError coe_serve(Coe *coe, Drive *drive, Request request, Reply *reply) {
         wrap(reply, serve_sdo(&coe->transfer, drive, inner, &body), &body);
         return MAILBOX_FINE;
     case COE_SDO_INFORMATION: {
-        const MailboxError error = sdo_info_serve(&coe->listing, drive->setup.model, inner, &body);
+        const MailboxError error = sdo_info_serve(&coe->listing, drive, inner, &body);
         wrap(reply, COE_SDO_INFORMATION, &body);
         return error;
     }

@@ -17,6 +17,9 @@ MailboxError coe_serve(Coe *coe, Drive *drive, Request request, Reply *reply);
 static inline bool coe_has_fragment(const Coe *coe) {
     return coe->listing.fragments_left > 0;
 }
+static inline void coe_drop_fragments(Coe *coe) {
+    coe->listing.fragments_left = 0;
+}
 void coe_next_fragment(Coe *coe, const Drive *drive, Reply *reply);
 
 void coe_emergency(Emergency emergency, Reply *reply);

@@ -35,10 +35,10 @@ static void change_state(Ethercat *ethercat, AlState state, bool lost) {
 
     if (state < AL_SAFE_OP) process_data_stop(drive);
     if (state == AL_INIT) {
-        mailbox_close(drive);
+        mailbox_close(&ethercat->mailbox, drive);
         sync_forget_requests(&ethercat->sync, drive);
     } else if (old == AL_INIT) {
-        mailbox_open(&ethercat->mailbox, drive);
+        mailbox_open(&ethercat->mailbox, drive, state == AL_BOOT);
     } else if (state == AL_OP) {
         sync_clear_error(&ethercat->sync, drive);
         process_data_enter_op(&ethercat->process_data, drive);
@@ -69,16 +69,28 @@ static void trip(Ethercat *ethercat, AlState state, AlVerdict verdict, bool lost
     settle(ethercat, state, verdict.code, lost);
 }
 
+/* The Bootstrap mailbox is the standard one, but has an error code of its own. */
+static AlVerdict check_mailboxes(const Drive *drive, AlState state) {
+    AlVerdict verdict = sm_check_mailboxes(drive);
+    if (verdict.code && state == AL_BOOT) verdict.code = AL_CODE_BOOT_MAILBOX_SET_UP;
+    return verdict;
+}
+
 static AlVerdict check_transition(Ethercat *ethercat, unsigned requested) {
     Drive *drive = ethercat->drive;
     const unsigned state = ethercat->state;
     const AlVerdict out_of_order = {AL_CODE_BAD_TRANSITION, state, 0};
     switch (requested) {
     case AL_INIT: return AL_FINE;
-    case AL_BOOT: return state == AL_INIT ? (AlVerdict){AL_CODE_NO_BOOT, 0, 0} : out_of_order;
-    case AL_PRE_OP: return state == AL_INIT ? sm_check_mailboxes(drive) : AL_FINE;
+    case AL_BOOT:
+        if (state != AL_INIT) return state == AL_BOOT ? AL_FINE : out_of_order;
+        return foe_is_offered(drive->setup.model) ? check_mailboxes(drive, AL_BOOT)
+                                                  : (AlVerdict){AL_CODE_NO_BOOT, 0, 0};
+    case AL_PRE_OP:
+        if (state == AL_BOOT) return out_of_order;
+        return state == AL_INIT ? check_mailboxes(drive, AL_PRE_OP) : AL_FINE;
     case AL_SAFE_OP: {
-        if (state != AL_PRE_OP) return state == AL_INIT ? out_of_order : AL_FINE;
+        if (state != AL_PRE_OP) return state < AL_SAFE_OP ? out_of_order : AL_FINE;
         const AlVerdict verdict = process_data_prepare(&ethercat->process_data, drive);
         return verdict.code ? verdict : sync_start(&ethercat->sync, drive);
     }
@@ -124,7 +136,7 @@ static void finish_pending_op(Ethercat *ethercat) {
 
 /* A master that starts afresh may clear the sync managers in any state. It has not lost the drive by that. */
 static void recheck_sync_managers(Ethercat *ethercat) {
-    AlVerdict verdict = ethercat->state >= AL_PRE_OP ? sm_check_mailboxes(ethercat->drive) : AL_FINE;
+    AlVerdict verdict = ethercat->state != AL_INIT ? check_mailboxes(ethercat->drive, ethercat->state) : AL_FINE;
     if (verdict.code) trip(ethercat, AL_INIT, verdict, false);
     verdict = ethercat->state >= AL_SAFE_OP ? process_data_check(&ethercat->process_data, ethercat->drive) : AL_FINE;
     if (verdict.code) trip(ethercat, AL_PRE_OP, verdict, false);
@@ -150,7 +162,7 @@ void ethercat_init(Ethercat *ethercat, Drive *drive) {
     ethercat->drive = drive;
     ethercat->state = AL_INIT;
     sync_init(&ethercat->sync, drive);
-    mailbox_close(drive);
+    mailbox_close(&ethercat->mailbox, drive);
     process_data_stop(drive);
     chip_set(drive, ESC_AL_EVENT_MASK, 4, SERVED_EVENTS);
     settle(ethercat, AL_INIT, AL_CODE_NONE, false);
@@ -167,7 +179,7 @@ void ethercat_poll(Ethercat *ethercat) {
     /* What came in the old state is served in it, before a request or a new set-up changes the state. */
     const bool pulsed = sync_poll(&ethercat->sync, drive, events);
     if (ethercat->state >= AL_SAFE_OP) serve_process_data(ethercat, events, pulsed);
-    if (ethercat->state >= AL_PRE_OP) {
+    if (ethercat->state != AL_INIT) {
         if (sm_has_event(events, SM_MAILBOX_OUT)) sync_refresh(&ethercat->sync, drive);
         mailbox_poll(&ethercat->mailbox, drive, events);
     }

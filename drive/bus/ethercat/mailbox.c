@@ -29,8 +29,9 @@ static void acknowledge_repeat(Mailbox *mailbox, const Drive *drive, bool toggle
     chip_set(drive, sm_register(SM_MAILBOX_IN, SM_PDI_CONTROL), 1, toggle ? SM_REPEAT_ACKNOWLEDGE : 0);
 }
 
-void mailbox_open(Mailbox *mailbox, Drive *drive) {
+void mailbox_open(Mailbox *mailbox, Drive *drive, bool in_bootstrap) {
     fill_bytes(mailbox, 0, sizeof *mailbox);
+    mailbox->in_bootstrap = in_bootstrap;
     /* They were meant for an earlier master, and would fail this one's first request. 603Fh still tells. */
     while (drive_next_emergency(drive, &mailbox->emergency)) {
     }
@@ -39,7 +40,8 @@ void mailbox_open(Mailbox *mailbox, Drive *drive) {
     acknowledge_repeat(mailbox, drive, repeat_toggle(drive));
 }
 
-void mailbox_close(const Drive *drive) {
+void mailbox_close(Mailbox *mailbox, Drive *drive) {
+    foe_stop(&mailbox->foe, drive);
     sm_set_active(drive, SM_MAILBOX_OUT, false);
     sm_set_active(drive, SM_MAILBOX_IN, false);
 }
@@ -103,10 +105,11 @@ static MailboxError dispatch(Mailbox *mailbox, Drive *drive, const uint8_t *mess
     if (request.size > MAILBOX_MAX_BYTES - MAILBOX_HEADER_BYTES) return MAILBOX_NO_MEMORY;
     if (message[HEADER_CHANNEL] & CHANNEL_MASK) return MAILBOX_INVALID_CHANNEL;
 
-    switch (message[HEADER_TYPE] & TYPE_MASK) {
-    case MAILBOX_TYPE_COE: return coe_serve(&mailbox->coe, drive, request, reply);
-    default: return MAILBOX_UNSUPPORTED_PROTOCOL;
-    }
+    const MailboxType type = message[HEADER_TYPE] & TYPE_MASK;
+    if (type == MAILBOX_TYPE_COE && !mailbox->in_bootstrap) return coe_serve(&mailbox->coe, drive, request, reply);
+    if (type != MAILBOX_TYPE_FOE || !foe_is_offered(drive->setup.model)) return MAILBOX_UNSUPPORTED_PROTOCOL;
+    coe_drop_fragments(&mailbox->coe);
+    return foe_serve(&mailbox->foe, drive, mailbox->in_bootstrap, request, reply);
 }
 
 static void answer(Mailbox *mailbox, Drive *drive, const uint8_t *message) {
@@ -143,6 +146,7 @@ static void serve_request(Mailbox *mailbox, Drive *drive) {
 }
 
 static void compose_unasked(Mailbox *mailbox, Drive *drive) {
+    if (mailbox->in_bootstrap) return;
     if (coe_has_fragment(&mailbox->coe)) {
         Reply reply = start_message(mailbox, drive);
         coe_next_fragment(&mailbox->coe, drive, &reply);

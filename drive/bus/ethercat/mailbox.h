@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drive/bus/ethercat/coe.h"
+#include "drive/bus/ethercat/foe.h"
 
 typedef enum {
     POSTED_NOTHING,
@@ -13,6 +14,8 @@ typedef enum {
 
 typedef struct {
     Coe coe;
+    Foe foe;
+    bool in_bootstrap;                    /* where only FoE is spoken */
     uint8_t outgoing[MAILBOX_MAX_BYTES];  /* the message that the master is to read next, with its header */
     uint8_t delivered[MAILBOX_MAX_BYTES]; /* the one that it read last */
     Emergency emergency;                  /* kept until it has been read, since it gives way to replies */
@@ -22,8 +25,8 @@ typedef struct {
     bool has_emergency, can_repeat, repeat_toggle, request_waits;
 } Mailbox;
 
-/* On entering PRE-OP from INIT, and on entering INIT. */
-void mailbox_open(Mailbox *mailbox, Drive *drive);
-void mailbox_close(const Drive *drive);
+/* On entering PRE-OP or BOOT from INIT, and on entering INIT. */
+void mailbox_open(Mailbox *mailbox, Drive *drive, bool in_bootstrap);
+void mailbox_close(Mailbox *mailbox, Drive *drive);
 /* While it is open. */
 void mailbox_poll(Mailbox *mailbox, Drive *drive, uint32_t al_events);

@@ -6,7 +6,7 @@
 /* A model's mailbox may be larger than MAILBOX_MAX_BYTES; its messages are not. */
 enum { MAILBOX_HEADER_BYTES = 6, MAILBOX_MAX_BYTES = 256 };
 
-typedef enum { MAILBOX_TYPE_ERROR = 0, MAILBOX_TYPE_COE = 3 } MailboxType;
+typedef enum { MAILBOX_TYPE_ERROR = 0, MAILBOX_TYPE_COE = 3, MAILBOX_TYPE_FOE = 4 } MailboxType;
 
 /* The details of an error reply, from ETG.1000.4. */
 typedef enum {

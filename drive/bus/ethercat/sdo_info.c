@@ -3,6 +3,7 @@
 #include "drive/base/bytes.h"
 #include "drive/dictionary/pdo_map.h"
 #include "drive/dictionary/sdo_complete.h"
+#include "drive/drive.h"
 
 typedef enum {
     LIST_REQUEST = 1,
@@ -149,8 +150,8 @@ static unsigned info_available(const Object *row) {
            (object_has_range(row) ? INFO_MINIMUM | INFO_MAXIMUM : 0U);
 }
 
-static void append_entry(const Object *row, unsigned info, Reply *reply) {
-    const uint32_t size = object_size(row);
+static void append_entry(const Drive *drive, const Object *row, unsigned info, Reply *reply) {
+    const uint32_t size = dictionary_size(drive, row);
     append(reply, info, 1);
     append(reply, row->type, sizeof(uint16_t));
     append(reply, row->type == TYPE_BOOL ? 1 : 8 * size, sizeof(uint16_t));
@@ -161,7 +162,8 @@ static void append_entry(const Object *row, unsigned info, Reply *reply) {
     append_name(reply, row->flags & OBJECT_GROUP ? "Highest sub-index" : row->name);
 }
 
-static Abort describe_entry(const Model *model, uint16_t index, uint8_t sub, unsigned wanted, Reply *reply) {
+static Abort describe_entry(const Drive *drive, uint16_t index, uint8_t sub, unsigned wanted, Reply *reply) {
+    const Model *model = drive->setup.model;
     const Object *row = NULL;
     const Abort missing = dictionary_lookup(model, index, sub, &row);
     const Object *group = dictionary_find(model, index, 0);
@@ -171,7 +173,7 @@ static Abort describe_entry(const Model *model, uint16_t index, uint8_t sub, uns
     append(reply, index, INDEX_BYTES);
     append(reply, sub, 1);
     if (!missing) {
-        append_entry(row, wanted & info_available(row), reply);
+        append_entry(drive, row, wanted & info_available(row), reply);
         return ABORT_NONE;
     }
     /* Masters ask for every sub-index up to the highest. A gap is an entry with no type, size or access. */
@@ -180,9 +182,10 @@ static Abort describe_entry(const Model *model, uint16_t index, uint8_t sub, uns
     return ABORT_NONE;
 }
 
-MailboxError sdo_info_serve(ObjectListing *listing, const Model *model, Request request, Reply *reply) {
+MailboxError sdo_info_serve(ObjectListing *listing, const Drive *drive, Request request, Reply *reply) {
     if (request.size < SHORT_REQUEST_BYTES) return MAILBOX_TOO_SHORT;
 
+    const Model *model = drive->setup.model;
     const uint8_t *data = request.data;
     Abort refusal = ABORT_COMMAND;
     switch (data[AT_OPCODE] & OPCODE_MASK) {
@@ -190,7 +193,7 @@ MailboxError sdo_info_serve(ObjectListing *listing, const Model *model, Request 
     case OBJECT_REQUEST: refusal = describe_object(model, get_u16(data + AT_INDEX), reply); break;
     case ENTRY_REQUEST:
         if (request.size < ENTRY_REQUEST_BYTES) return MAILBOX_TOO_SHORT;
-        refusal = describe_entry(model, get_u16(data + AT_INDEX), data[AT_SUB], data[AT_VALUE_INFO], reply);
+        refusal = describe_entry(drive, get_u16(data + AT_INDEX), data[AT_SUB], data[AT_VALUE_INFO], reply);
         break;
     default: break;
     }

@@ -11,5 +11,5 @@ typedef struct {
     uint16_t fragments_left;
 } ObjectListing;
 
-MailboxError sdo_info_serve(ObjectListing *listing, const Model *model, Request request, Reply *reply);
+MailboxError sdo_info_serve(ObjectListing *listing, const Drive *drive, Request request, Reply *reply);
 void sdo_info_next_fragment(ObjectListing *listing, const Model *model, Reply *reply);
