@@ -2,7 +2,9 @@
 
 #include "drive/base/bytes.h"
 #include "drive/base/crc.h"
+#include "drive/storage/storage.h"
 #include "host/state/files.h"
+#include "host/state/flash_file.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -100,22 +102,20 @@ static size_t checked_image_size(const FileContents *file) {
     return crc32_update(0, file->bytes, size) == get_u32(file->bytes + size) ? size : 0;
 }
 
-static bool fill_with_zeros(Flash *flash) {
-    static const uint8_t zeros[FLASH_SECTOR_BYTES];
-    for (uint32_t address = 0; address < flash->size; address += FLASH_SECTOR_BYTES)
-        if (!flash_overwrite(flash, address, zeros, sizeof zeros)) return false;
-    return true;
+/* Leaves the chip with no valid record, which the firmware reports, and leaves alone until the user saves. */
+static bool spoil(Flash *flash) {
+    static const uint8_t zeros[STORAGE_BYTES];
+    flash_free(flash);
+    return flash_overwrite(flash, 0, zeros, sizeof zeros);
 }
 
-/* A sound image of a smaller flash fills the start of this one. A bad one becomes a chip that holds no valid record,
- * which the firmware reports, and leaves alone until the user saves. */
 static bool load_flash(const StateFolder *folder, const char *name, Flash *flash, Failure *failure) {
     FileContents file;
-    if (!state_file_read(folder, name, flash->size + CRC_BYTES, &file, failure)) return false;
+    if (!state_file_read(folder, name, flash_file_max_bytes(flash) + CRC_BYTES, &file, failure)) return false;
     if (!file.exists) return true;
     const size_t size = checked_image_size(&file);
-    const bool sound = size > 0 && size % FLASH_SECTOR_BYTES == 0;
-    const bool loaded = sound ? flash_overwrite(flash, 0, file.bytes, (uint32_t)size) : fill_with_zeros(flash);
+    const bool loaded =
+        flash_file_fits(flash, file.bytes, size) ? flash_file_unpack(flash, file.bytes, size) : spoil(flash);
     free(file.bytes);
     return loaded || FAIL_ERRNO(failure, "cannot load %s/%s", folder->path, name);
 }
@@ -172,15 +172,13 @@ static bool store_image(const StateFolder *folder, const char *name, uint8_t *im
 bool state_folder_store(StateFolder *folder, unsigned number, const KeptDrive *drive, Failure *failure) {
     const FileNames names = file_names(number);
     const Flash *flash = drive->flash;
-    uint8_t *image = malloc((flash->size > drive->eeprom_bytes ? flash->size : drive->eeprom_bytes) + CRC_BYTES);
+    uint8_t *image = malloc(flash_file_max_bytes(flash) + drive->eeprom_bytes + CRC_BYTES); /* for either */
     if (!image) return FAIL_ERRNO(failure, "cannot write to the state folder '%s'", folder->path);
 
     /* The description goes first, since it gives the other files their version and their owner. */
     bool stored = store_description(folder, names.description, drive, failure);
-    if (stored && flash->changes > 0) {
-        flash_read(flash, 0, image, flash->size);
-        stored = store_image(folder, names.flash, image, flash->size, failure);
-    }
+    if (stored && flash->changes > 0)
+        stored = store_image(folder, names.flash, image, flash_file_pack(drive->flash, drive->model, image), failure);
     if (stored && drive->eeprom_written) {
         memcpy(image, drive->eeprom, drive->eeprom_bytes);
         stored = store_image(folder, names.eeprom, image, drive->eeprom_bytes, failure);

@@ -29,6 +29,7 @@ void state_folder_close(StateFolder *folder);
 /* Before power-up, with a blank flash; `number` counts from 1. Writes nothing. Refuses another model's files, a newer
  * format and files that it cannot read. A damaged flash file is no refusal: the drive reports its storage fault. */
 bool state_folder_load(StateFolder *folder, unsigned number, KeptDrive *drive, Failure *failure);
-/* For a drive that was loaded: call after EVENT_SAVED and EVENT_RESTORED (from within the report is fine), and at exit.
- * Replaces the files whose contents have changed, each atomically, and returns once they are on the disk. */
+/* For a drive that was loaded: call after EVENT_SAVED, EVENT_RESTORED and EVENT_FILE_STORED (from within the report is
+ * fine), and at exit. Replaces the files whose contents have changed, each atomically, and returns once they are on the
+ * disk. */
 bool state_folder_store(StateFolder *folder, unsigned number, const KeptDrive *drive, Failure *failure);
