@@ -55,24 +55,35 @@ void sync_forget_requests(Sync *sync, Drive *drive) {
     }
 }
 
+/* Finds the shared time of the last tick. A reading is up to a tick later than that, so the earliest one counts, and
+ * later ones move it only as fast as two clocks can drift. */
+static void follow_clock(Drive *drive) {
+    enum { DRIFT_NS_PER_TICK = 16 }; /* 256 ppm */
+    uint8_t time[sizeof(uint64_t)] = {0};
+    const uint32_t ticks = drive->ticks, elapsed_ticks = ticks - drive->bus.time_ticks;
+    chip_read(drive, ESC_SYSTEM_TIME, time, sizeof time);
+    const uint64_t read_ns = get_u64(time), expected_ns = drive->bus.time_ns + (uint64_t)elapsed_ticks * TICK_NS;
+    const uint64_t late_ns = read_ns - expected_ns, drift_ns = (uint64_t)elapsed_ticks * DRIFT_NS_PER_TICK;
+    drive_lock(drive);
+    drive->bus.time_ns = late_ns > drift_ns && late_ns < TICK_NS + drift_ns ? expected_ns + drift_ns : read_ns;
+    drive->bus.time_ticks = ticks;
+    drive_unlock(drive);
+}
+
 void sync_refresh(Sync *sync, Drive *drive) {
     sync->activation = (uint8_t)chip_get(drive, ESC_SYNC_ACTIVATION, 1);
     sync->period_ns = (sync->activation & SYNC0_RUNS) == SYNC0_RUNS ? chip_get(drive, ESC_SYNC0_CYCLE, 4) : 0;
     if (sync->period_ns == 0) sync->pulsing = false;
     for (unsigned way = 0; way < PDO_DIRECTIONS; way++)
         show_mode(sync, drive, way);
-
-    uint8_t time[sizeof(uint64_t)] = {0};
-    chip_read(drive, ESC_SYSTEM_TIME, time, sizeof time);
-    drive_lock(drive);
-    drive->bus.time_ns = get_u64(time);
-    drive->bus.time_ticks = sync->refresh_ticks = drive->ticks;
-    drive_unlock(drive);
+    sync->refresh_ticks = drive->ticks;
+    follow_clock(drive);
 }
 
 bool sync_poll(Sync *sync, Drive *drive, uint32_t al_events) {
     const bool pulsed = al_events & AL_EVENT_SYNC0;
     if ((pulsed && !sync->pulsing) || drive->ticks - sync->refresh_ticks >= REFRESH_TICKS) sync_refresh(sync, drive);
+    if (!pulsed && drive->ticks != drive->bus.time_ticks) follow_clock(drive);
     if (pulsed) {
         chip_get(drive, ESC_SYNC0_STATUS, 1);
         sync->pulse_ticks = drive->ticks;
