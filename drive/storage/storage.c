@@ -71,7 +71,7 @@ void storage_reload(Drive *drive, uint16_t first_index, uint16_t last_index) {
     const RecordArea area = parameter_area(drive);
     const Record record = record_open(&area);
     for (uint32_t position = 0; position < record.word_count; position++) {
-        const Entry entry = read_entry(&area, &record, position);
+        const ConfigEntry entry = read_entry(&area, &record, position);
         if (entry.address >> 8 >= first_index && entry.address >> 8 <= last_index) preset(drive, entry);
     }
 }

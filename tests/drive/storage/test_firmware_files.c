@@ -121,7 +121,7 @@ TEST(a_refused_header_and_an_empty_file_leave_the_flash_untouched) {
     FileHandle handle;
     assert_int_equal(files_open_write(&bench->drive, false, &handle), FILE_FINE);
     assert_int_equal(send_part(bench, handle, 0, file.size, PIECE), FILE_NEEDS_BOOTSTRAP);
-    bench->axis.power.state = STATE_OPERATION_ENABLED;
+    bench->axis.power.phase = PHASE_RUNNING;
     assert_int_equal(send_file(bench), FILE_MOTOR_DRIVEN);
 
     file.size = 0;
