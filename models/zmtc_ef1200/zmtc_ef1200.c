@@ -208,6 +208,7 @@ const Model model_zmtc_ef1200 = {
             .min_cycle_ns = 1000000,
             .max_cycle_ns = 20000000,
         },
+    .files = &standard_files,
     .kit =
         {
             .motor = NEMA23_MOTOR,
