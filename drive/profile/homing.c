@@ -174,7 +174,7 @@ static void enter(Axis *axis) {
 
 static void command(Axis *axis, bool start_edge) {
     Homing *homing = &axis->homing;
-    const bool allowed = homing->by_itself || ((axis->power.controlword & CONTROL_START) && !modes_halted(axis));
+    const bool allowed = (homing->by_itself || (axis->power.controlword & CONTROL_START)) && !modes_halted(axis);
     if (homing->step == HOMING_IDLE) {
         if (allowed && (start_edge || homing->by_itself)) start(axis);
     } else if (homing->step == HOMING_FINISHING && windows_position_reached(axis)) {
