@@ -186,7 +186,14 @@ static void command(Axis *axis, bool start_edge) {
 }
 
 static void feel_for_hard_stop(Axis *axis) {
+    const float falling_back_rps = 1;
     Homing *homing = &axis->homing;
+    /* The torque is cut down for the stop's sake, so a hanging load can be too heavy for it. */
+    if ((float)homing->direction * axis->planner.now.velocity_rps > 0 &&
+        (float)homing->direction * axis_feedback(axis)->velocity_rps < -falling_back_rps) {
+        end(axis, HOMING_PUSHED_BACK);
+        return;
+    }
     const float push_a = (float)homing->direction * axis_feedback(axis)->current_q_a;
     const bool blocked = axis_at_standstill(axis) && push_a > homing->hard_stop_current_a;
     homing->pushed_ticks = blocked ? (uint16_t)(homing->pushed_ticks + 1) : 0;

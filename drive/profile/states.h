@@ -31,6 +31,7 @@ typedef enum {
     HOMING_NO_SPEED,    /* a homing speed or the acceleration is 0 */
     HOMING_NO_SWITCH,   /* no input has the function that the method needs */
     HOMING_WRONG_LIMIT, /* it met a limit switch that the method does not use */
+    HOMING_PUSHED_BACK, /* the load takes more than the hard-stop current */
 } HomingResult;
 
 typedef enum {

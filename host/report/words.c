@@ -120,6 +120,7 @@ const char *words_for_homing_result(unsigned result) {
         {HOMING_NO_SPEED, "failed: a homing speed (6099h) or the acceleration (609Ah) is 0"},
         {HOMING_NO_SWITCH, "failed: no input has the function of the switch that it needs"},
         {HOMING_WRONG_LIMIT, "failed: it met a limit switch that it does not use"},
+        {HOMING_PUSHED_BACK, "failed: the load pushed the axis back; raise the hard-stop current"},
     };
     return look_up(phrases, COUNT_OF(phrases), result, "failed");
 }
