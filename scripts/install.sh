@@ -135,6 +135,7 @@ for job in "$@"; do
         need iproute2 has ip
         need util-linux has setpriv
         need tshark has tshark
+        need mbpoll has mbpoll
         rust_tools+=(build)
         ;;
     lint)
