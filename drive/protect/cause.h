@@ -35,7 +35,7 @@ typedef enum {
     CAUSE_MOTOR_DATA,
     CAUSE_STORAGE,
     CAUSE_SUSTAINED_CURRENT, /* A */
-    CAUSE_STEP_LOSS,         /* load angle in electrical degrees: a stepper's stall */
+    CAUSE_STEP_LOSS,         /* load, where 1 is the pull-out torque: a stepper's stall */
     CAUSE_MOTOR_TOO_HOT,     /* deg C */
     CAUSE_HALL_SENSORS,
     CAUSES,

@@ -16,7 +16,7 @@ static const FaultType faults[] = {
     {0x5442, "positive limit switch", CAUSE_LIMIT_POSITIVE,  FAULT_STOP,  ERROR_PROFILE},
     {0x5443, "negative limit switch", CAUSE_LIMIT_NEGATIVE,  FAULT_STOP,  ERROR_PROFILE},
     {0x5530, "bad parameters",        CAUSE_STORAGE,         FAULT_COAST, 0,             .needs_restart = true},
-    {0x5530, "gearing of 0",          CAUSE_GEARING,         FAULT_COAST, 0,             .needs_restart = true},
+    {0x5530, "bad scaling",           CAUSE_GEARING,         FAULT_COAST, 0,             .needs_restart = true},
     {0x7121, "motor stalled",         CAUSE_STEP_LOSS,       FAULT_COAST, ERROR_PROFILE, .needs_restart = true},
     {0x7121, "missing phase",         CAUSE_OPEN_PHASE,      FAULT_COAST, ERROR_PROFILE, .needs_restart = true},
     {0x8611, "following error",       CAUSE_FOLLOWING_ERROR, FAULT_STOP,  ERROR_PROFILE},
@@ -70,7 +70,8 @@ static void set_step_size(Drive *drive, Axis *axis) {
     const int32_t microsteps = round_to_i32(parameter(drive, MICROSTEPS).f);
     axis->control.settings.motor.pole_pairs = (uint16_t)(full_steps / STEPS_PER_POLE_PAIR);
     axis->control.settings.stepper.microsteps = (float)microsteps;
-    axis->gear.feed_units = (uint32_t)(full_steps * microsteps);
+    const bool power_of_two = (microsteps & (microsteps - 1)) == 0;
+    axis->gear.feed_units = power_of_two ? (uint32_t)(full_steps * microsteps) : 0;
     dictionary_rescale(drive, 0);
 }
 
