@@ -8,6 +8,9 @@
 enum {
     RTU_MAX_BYTES = 256,
     RTU_CRC_BYTES = 2,
+    RTU_QUIET_MS = 20, /* longer than the pauses that a USB adapter puts into a frame */
+    MAX_READ_REGISTERS = 125,
+    MAX_WRITE_REGISTERS = 123,
     UNIT_BROADCAST = 0,
     MAX_UNIT = 247,
 };
@@ -28,7 +31,7 @@ typedef struct {
     uint16_t size;  /* with the checksum; 0 if there is no request */
 } RtuSpan;
 
-/* `quiet` says that the line has been silent since the last byte. If nothing is found, there is room for more bytes. */
+/* `quiet` says that no byte has come for RTU_QUIET_MS. If nothing is found, there is room for more bytes. */
 RtuSpan rtu_find(RtuReceiver *receiver, bool quiet);
 /* Forgets a request, and the noise before it. */
 void rtu_drop(RtuReceiver *receiver, RtuSpan span);
@@ -42,4 +45,14 @@ static inline uint16_t rtu_get(const uint8_t *at) {
 static inline void rtu_put(uint8_t *at, uint16_t value) {
     at[0] = (uint8_t)(value >> 8);
     at[1] = (uint8_t)value;
+}
+
+/* Two registers, the high half first. */
+static inline uint32_t rtu_get_pair(const uint8_t *at) {
+    return (uint32_t)rtu_get(at) << 16 | rtu_get(at + 2);
+}
+
+static inline void rtu_put_pair(uint8_t *at, uint32_t value) {
+    rtu_put(at, (uint16_t)(value >> 16));
+    rtu_put(at + 2, (uint16_t)value);
 }

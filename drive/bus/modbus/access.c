@@ -1,0 +1,35 @@
+#include "drive/bus/modbus/access.h"
+
+#include "drive/base/bytes.h"
+#include "drive/bus/modbus/command.h"
+#include "drive/dictionary/dictionary.h"
+#include "drive/drive.h"
+
+Abort access_read(Drive *drive, const Object *object, uint32_t *bits) {
+    uint8_t data[sizeof(uint64_t)] = {0};
+    const Abort abort = object->type == TYPE_STRING ? ABORT_NONE : dictionary_read(drive, object, data);
+    *bits = get_u32(data);
+    if (object->type == TYPE_I8) *bits = (uint32_t)(int32_t)(int8_t)*bits;
+    if (object->type == TYPE_I16) *bits = (uint32_t)(int32_t)(int16_t)*bits;
+    return abort;
+}
+
+Abort access_check(const Drive *drive, const Object *object, uint32_t bits) {
+    if (!(object->flags & OBJECT_WRITE)) return ABORT_READ_ONLY;
+    if (!command_is_allowed(drive, object)) return ABORT_LOCAL_CONTROL;
+    return object_check_value(object, (ObjectValue){.u = bits});
+}
+
+Abort access_write(Drive *drive, const Object *object, uint32_t bits) {
+    uint8_t data[sizeof bits];
+    put_u32(data, bits);
+    const Abort abort = access_check(drive, object, bits);
+    if (abort != ABORT_NONE) return abort;
+    command_claim(drive, object);
+    return dictionary_write(drive, object, data, object_size(object));
+}
+
+void access_put_text(uint8_t *bytes, unsigned registers, const char *text) {
+    for (unsigned i = 0; i < 2 * registers && text[i] != '\0'; i++)
+        bytes[i] = (uint8_t)text[i];
+}

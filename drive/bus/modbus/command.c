@@ -1,0 +1,53 @@
+#include "drive/bus/modbus/command.h"
+
+#include "drive/dictionary/signal.h"
+#include "drive/drive.h"
+
+/* An EtherCAT drive leaves INIT only when told to, but a CANopen node becomes pre-operational by itself. */
+bool command_master_is_present(const Drive *drive) {
+    const unsigned unattended = drive->setup.model->canopen ? BUS_CONFIGURING : BUS_DOWN;
+    return drive->bus.state > unattended && !drive->bus.lost;
+}
+
+bool command_is_allowed(const Drive *drive, const Object *object) {
+    if (drive->setup.model->modbus || !command_master_is_present(drive)) return true;
+    switch (object->signal) {
+    case SIGNAL_CONTROLWORD:
+    case SIGNAL_LOCAL_CONTROLWORD:
+    case SIGNAL_MODE:
+    case SIGNAL_TARGET_POSITION:
+    case SIGNAL_TARGET_VELOCITY:
+    case SIGNAL_TARGET_TORQUE: return false;
+    default: return (object->flags & (OBJECT_RX | OBJECT_SAVED)) != OBJECT_RX;
+    }
+}
+
+void command_claim(Drive *drive, const Object *object) {
+    if (object->signal == SIGNAL_CONTROLWORD) drive->setup.axes[object->axis].power.over_serial = true;
+}
+
+/* The quick stop stands until either master sends a controlword again. */
+static void release(Drive *drive, Axis *axis, uint32_t timeout_ms) {
+    Power *power = &axis->power;
+    drive_lock(drive);
+    power->over_serial = false;
+    if (power_drives_motor(power)) {
+        axis_report(axis, (Event){EVENT_MODBUS_STOPPED, .values = {timeout_ms}});
+        power->bus_overruled = true;
+        power->overruling_controlword = CONTROL_ENABLE_VOLTAGE;
+        axis_command(axis);
+    }
+    drive_unlock(drive);
+}
+
+void command_supervise(const ModbusCommand *command, Drive *drive) {
+    const Model *model = drive->setup.model;
+    for (Axis *axis = drive->setup.axes; !model->modbus && axis < drive->setup.axes + model->axis_count; axis++) {
+        if (!axis->power.over_serial) continue;
+        const uint32_t silent_ms = (drive->ticks - command->heard_ticks) / TICKS_PER_MS;
+        if (command_master_is_present(drive))
+            release(drive, axis, 0);
+        else if (command->timeout_ms && silent_ms >= command->timeout_ms)
+            release(drive, axis, command->timeout_ms);
+    }
+}

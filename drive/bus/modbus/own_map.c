@@ -1,0 +1,154 @@
+#include "drive/bus/modbus/own_map.h"
+
+#include "drive/base/bytes.h"
+#include "drive/bus/modbus/modbus.h"
+#include "drive/bus/modbus/table.h"
+#include "drive/drive.h"
+
+enum { MAP_MARK = 0xD402, MAP_VERSION = 1 };
+
+enum {
+    DRIVE_MARK,
+    DRIVE_VERSION,
+    DRIVE_AXES,
+    DRIVE_ROWS,
+    DRIVE_BUS_STATE,
+    DRIVE_MAY_COMMAND,
+    DRIVE_ABORT,
+    DRIVE_TIMEOUT = 8,
+    DRIVE_ACTION,
+    DRIVE_NAME,
+    DRIVE_REGISTERS = DRIVE_NAME + 16,
+};
+
+enum { ACTION_SAVE = 1, ACTION_FORGET, ACTION_RESTART };
+
+static Outcome read_drive(Modbus *modbus, uint8_t *image) {
+    const Drive *drive = modbus->drive;
+    const Model *model = drive->setup.model;
+    rtu_put(REGISTER_AT(image, DRIVE_MARK), MAP_MARK);
+    rtu_put(REGISTER_AT(image, DRIVE_VERSION), MAP_VERSION);
+    rtu_put(REGISTER_AT(image, DRIVE_AXES), model->axis_count);
+    rtu_put(REGISTER_AT(image, DRIVE_ROWS), model->object_count);
+    rtu_put(REGISTER_AT(image, DRIVE_BUS_STATE), drive->bus.state);
+    rtu_put(REGISTER_AT(image, DRIVE_MAY_COMMAND), !command_master_is_present(drive));
+    rtu_put_pair(REGISTER_AT(image, DRIVE_ABORT), modbus->last_abort);
+    rtu_put(REGISTER_AT(image, DRIVE_TIMEOUT), modbus->command.timeout_ms);
+    access_put_text(REGISTER_AT(image, DRIVE_NAME), DRIVE_REGISTERS - DRIVE_NAME, model->name);
+    return OUTCOME_DONE;
+}
+
+static Abort restart(Drive *drive) {
+    if (command_master_is_present(drive) && drive->bus.state > BUS_CONFIGURING) return ABORT_LOCAL_CONTROL;
+    for (unsigned axis = 0; axis < drive->setup.model->axis_count; axis++)
+        if (power_drives_motor(&drive->setup.axes[axis].power)) return ABORT_DEVICE_STATE;
+    drive->restart_requested = true;
+    return ABORT_NONE;
+}
+
+/* The reply waits for the flash, so that the power may be cut as soon as it has come. */
+static Abort act(Drive *drive, unsigned action) {
+    switch (action) {
+    case ACTION_SAVE: storage_save(drive, 0, UINT16_MAX); break;
+    case ACTION_FORGET: storage_forget(drive, 0, UINT16_MAX); break;
+    case ACTION_RESTART: return restart(drive);
+    default: return ABORT_VALUE;
+    }
+    return drive_finish_saving(drive) ? ABORT_NONE : ABORT_HARDWARE;
+}
+
+static Outcome write_drive(Modbus *modbus, Registers registers, const uint8_t *values) {
+    if (registers.first != DRIVE_TIMEOUT && registers.first != DRIVE_ACTION) return (Outcome){ABORT_READ_ONLY};
+    if (registers.count != 1) return (Outcome){ABORT_SIZE};
+    if (registers.first == DRIVE_ACTION) return (Outcome){act(modbus->drive, rtu_get(values))};
+    modbus->command.timeout_ms = rtu_get(values);
+    return OUTCOME_DONE;
+}
+
+/* The controlword is the last that can be written, so that one request sets a move up and starts it. */
+/* clang-format off */
+#define SHORT(address, index, ...) {address, REGISTER_WHOLE, (index) << 8, __VA_ARGS__}
+#define LONG(address, index, ...) \
+    {address, REGISTER_HIGH_HALF, (index) << 8, __VA_ARGS__}, {(address) + 1, REGISTER_LOW_HALF, (index) << 8, __VA_ARGS__}
+#define WRITABLE .read_only = false
+#define READING .read_only = true
+static const ModbusRegister axis_registers[] = {
+    LONG(0, 0x607A, WRITABLE), LONG(2, 0x60FF, WRITABLE), LONG(4, 0x6081, WRITABLE), LONG(6, 0x6083, WRITABLE),
+    LONG(8, 0x6084, WRITABLE), SHORT(10, 0x6071, WRITABLE), SHORT(11, 0x6098, WRITABLE), SHORT(12, 0x6060, WRITABLE),
+    SHORT(13, 0x6040, WRITABLE),
+    SHORT(14, 0x6041, READING), SHORT(15, 0x603F, READING), SHORT(16, 0x6061, READING), SHORT(17, 0x6077, READING),
+    LONG(18, 0x6064, READING), LONG(20, 0x606C, READING), LONG(22, 0x60F4, READING), LONG(24, 0x60FD, READING),
+};
+/* clang-format on */
+static const ModbusMap axis_map = {axis_registers, COUNT_OF(axis_registers)};
+
+enum { AXIS_STRIDE = 100, AXIS_INDEX_STRIDE = 0x800, ROW_VALUES = 10000 };
+
+/* The axis whose block a request starts in, counting from 1; 0 for none. */
+static unsigned axis_at(const Modbus *modbus, Registers registers) {
+    const unsigned axis = registers.first / AXIS_STRIDE;
+    return axis <= modbus->drive->setup.model->axis_count ? axis : 0;
+}
+
+static uint16_t index_offset(unsigned axis) {
+    return (uint16_t)((axis - 1) * AXIS_INDEX_STRIDE);
+}
+
+static Registers counted_from(Registers registers, unsigned origin) {
+    return (Registers){(uint16_t)(registers.first - origin), registers.count};
+}
+
+/* A block is read by drawing all of it. Its writer gets addresses that count from its start. */
+typedef struct {
+    uint16_t first, count;
+    Outcome (*read)(Modbus *modbus, uint8_t *image);
+    Outcome (*write)(Modbus *modbus, Registers registers, const uint8_t *values); /* NULL if it is read-only */
+} Block;
+
+static const Block blocks[] = {
+    {0, DRIVE_REGISTERS, read_drive, write_drive},
+    {1000, WINDOW_REGISTERS, window_read, window_write},
+    {1100, MAX_READ_REGISTERS, window_read_data},
+    {1300, 1, window_read_row, window_write_row},
+    {1400, DESCRIPTION_REGISTERS, window_read_description},
+    {1600, MAX_READ_REGISTERS, window_read_choices},
+    {3000, FILE_ACTION_REGISTERS, NULL, file_window_act},
+    {3100, FILE_STATUS_REGISTERS, file_window_read_status},
+    {3200, FILE_PIECE_REGISTERS, file_window_read_piece, file_window_write_piece},
+};
+
+static const Block *block_holding(Registers registers) {
+    for (const Block *block = blocks; block < blocks + COUNT_OF(blocks); block++)
+        if (registers.first >= block->first && registers.first + registers.count <= block->first + block->count)
+            return block;
+    return NULL;
+}
+
+Outcome own_map_read(Modbus *modbus, Registers registers, uint8_t *values) {
+    const unsigned axis = axis_at(modbus, registers);
+    if (axis)
+        return table_read(modbus->drive, &axis_map, index_offset(axis), counted_from(registers, axis * AXIS_STRIDE),
+                          values);
+    if (registers.first >= ROW_VALUES) return window_read_rows(modbus, counted_from(registers, ROW_VALUES), values);
+
+    const Block *block = block_holding(registers);
+    if (!block) return OUTCOME_NO_REGISTER;
+    if (!block->read) return (Outcome){ABORT_WRITE_ONLY};
+    uint8_t image[2 * MAX_READ_REGISTERS] = {0};
+    const Outcome outcome = block->read(modbus, image);
+    copy_bytes(values, REGISTER_AT(image, registers.first - block->first), 2 * (size_t)registers.count);
+    return outcome;
+}
+
+Outcome own_map_write(Modbus *modbus, Registers registers, const uint8_t *values) {
+    const unsigned axis = axis_at(modbus, registers);
+    if (axis)
+        return table_write(modbus->drive, &axis_map, index_offset(axis), counted_from(registers, axis * AXIS_STRIDE),
+                           values);
+    if (registers.first >= ROW_VALUES) return (Outcome){ABORT_READ_ONLY};
+
+    const Block *block = block_holding(registers);
+    if (!block) return OUTCOME_NO_REGISTER;
+    if (!block->write) return (Outcome){ABORT_READ_ONLY};
+    return block->write(modbus, counted_from(registers, block->first), values);
+}
