@@ -1,9 +1,25 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(host_libraries REQUIRED IMPORTED_TARGET jansson libmnl libxml-2.0)
 
+# It is loaded into other people's programs, which have no sanitizers.
+file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.c)
+if(NOT preload_sources)
+  set(preload_sources ${CMAKE_CURRENT_BINARY_DIR}/no_preload.c)
+  file(CONFIGURE OUTPUT ${preload_sources} CONTENT "typedef int Nothing;\n")
+endif()
+add_library(drive402-can MODULE ${preload_sources})
+target_compile_definitions(drive402-can PRIVATE _GNU_SOURCE)
+target_compile_options(drive402-can PRIVATE -fno-sanitize=all -fvisibility=hidden -U_FORTIFY_SOURCE -g0)
+target_link_options(drive402-can PRIVATE -fno-sanitize=all LINKER:--no-undefined)
+target_link_libraries(drive402-can PRIVATE ${CMAKE_DL_LIBS})
+set(preload_library ${CMAKE_CURRENT_BINARY_DIR}/libdrive402-can.so)
+set_source_files_properties(can/library.c PROPERTIES COMPILE_DEFINITIONS PRELOAD_LIBRARY="${preload_library}"
+                                                     OBJECT_DEPENDS ${preload_library})
+
 file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS *.c)
-list(REMOVE_ITEM host_sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
+list(REMOVE_ITEM host_sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c ${preload_sources})
 add_library(host STATIC ${host_sources})
+add_dependencies(host drive402-can)
 target_compile_definitions(host PRIVATE _GNU_SOURCE DRIVE402_VERSION="${PROJECT_VERSION}")
 target_link_libraries(host PUBLIC sim PkgConfig::host_libraries)
 

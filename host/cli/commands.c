@@ -38,15 +38,56 @@ static bool list_models(Call *call) {
     return true;
 }
 
+#define EXPORT_USAGE "[--bus ethercat|canopen] FORMAT DRIVE"
+
+typedef struct {
+    const char *format, *drive;
+    BusChoice bus;
+} ExportWish;
+
+static bool parse_export(ExportWish *wish, char *const *at, Failure *failure) {
+    static const char joined[] = "--bus=";
+    for (; *at; at++) {
+        const char *bus = strncmp(*at, joined, strlen(joined)) == 0 ? *at + strlen(joined) : NULL;
+        if (strcmp(*at, "--bus") == 0) bus = at[1] ? *++at : "";
+        if (bus && !name_bus(bus, &wish->bus, failure)) return false;
+        if (bus) continue;
+        if (**at == '-')
+            return FAIL_USAGE(failure, "unknown option '%.100s'; usage: drive402 export " EXPORT_USAGE, *at);
+        if (wish->drive) return FAIL_USAGE(failure, "too many arguments; usage: drive402 export " EXPORT_USAGE);
+        *(wish->format ? &wish->drive : &wish->format) = *at;
+    }
+    return wish->drive || FAIL_USAGE(failure, "too few arguments; usage: drive402 export " EXPORT_USAGE);
+}
+
+/* Some formats belong to one bus, and so choose it. */
+static const Model *model_to_export(const ExportWish *wish, Failure *failure) {
+    const bool for_ethercat = strcmp(wish->format, "esi") == 0 || strcmp(wish->format, "sii") == 0;
+    const BusChoice bus = for_ethercat ? ON_ETHERCAT : strcmp(wish->format, "eds") == 0 ? ON_CANOPEN : wish->bus;
+    const char *bus_name = bus == ON_CANOPEN ? "CANopen" : "EtherCAT";
+    const Model *model = name_model(wish->drive, failure);
+    if (!model) return NULL;
+    model = model_on_bus(model, bus);
+    if (wish->bus != ON_DEFAULT_BUS && wish->bus != bus)
+        failure_set(failure, EXIT_USAGE, "%s is a format of %s; leave out --bus", wish->format, bus_name);
+    else if (!model_is_on(model, bus))
+        failure_set(failure, EXIT_USAGE, "%s has no %s, and so no %s for it", model->name, bus_name, wish->format);
+    else
+        return model;
+    return NULL;
+}
+
 static bool export_model(Call *call) {
-    const ExportFormat *format = export_find_format(call->arguments[0]);
+    ExportWish wish = {0};
+    if (!parse_export(&wish, call->arguments, &call->failure)) return false;
+    const ExportFormat *format = export_find_format(wish.format);
     if (!format) {
-        Suggestion suggestion = {.typed = call->arguments[0]};
+        Suggestion suggestion = {.typed = wish.format};
         for (format = export_formats; format->name; format++)
             suggestion_offer(&suggestion, format->name);
         return suggestion_fail(&suggestion, "format", &call->failure);
     }
-    const Model *model = name_model(call->arguments[1], &call->failure);
+    const Model *model = model_to_export(&wish, &call->failure);
     if (!model) return false;
     if (format->binary && isatty(STDOUT_FILENO))
         return FAIL_USAGE(&call->failure, "%s is binary; send it to a file with > %s.bin", format->name, model->name);
@@ -93,7 +134,7 @@ static const Command commands[] = {
     {"run", "[OPTION...] DRIVE... [-- COMMAND [ARG...]]",
      "start drives, and run the command on a private network with them", 0, SIZE_MAX, run},
     {"models", "", "list the models that DRIVE can name", 0, 0, list_models},
-    {"export", "FORMAT DRIVE", "write a model's description to standard output", 2, 2, export_model},
+    {"export", EXPORT_USAGE, "write a model's description to standard output", 2, SIZE_MAX, export_model},
     {"status", "[--json]", "show the running drives' states, modes, positions and faults", 0, 1, show_status},
     {"get", "DRIVE OBJECT", "print an object's value, as in: get 1 6041", 2, 2, ask_and_print},
     {"set", "DRIVE OBJECT VALUE", "write an object with the checks of an SDO, as in: set 1 6099:01 5000", 3, 3,
@@ -123,7 +164,7 @@ static void print_details(FILE *out, const Command *command) {
 }
 
 static void print_help(FILE *out) {
-    (void)fputs("Virtual CiA 402 motor drives that a real EtherCAT master can move. For example:\n"
+    (void)fputs("Virtual CiA 402 motor drives that a real EtherCAT or CANopen master can move. For example:\n"
                 "    drive402 run cd300e -- python3 my_master.py\n\n",
                 out);
     for (size_t i = 0; i < COUNT_OF(commands); i++)

@@ -103,7 +103,7 @@ static bool serve_set(ControlRequest *request) {
     if (!request->note && (object->flags & OBJECT_AT_RESTART))
         request->note = json_sprintf("%s acts only after a save and a restart",
                                      words_for_object(model, object->index, object->sub).text);
-    station_settle(request->station);
+    rig_settle(request->rig, request->station);
     return true;
 }
 
@@ -118,7 +118,7 @@ static bool serve_plant(ControlRequest *request) {
 static void switch_power(ControlRequest *request, bool on) {
     if (request->station->powered == on) return;
     log_line(request->station, 0, on ? "power on" : "power off");
-    rig_power(request->rig, request->station->setup.number - 1, on);
+    rig_power(request->rig, request->station, on);
     if (on) log_power_up(request->station);
 }
 
@@ -143,7 +143,7 @@ static bool serve_fault(ControlRequest *request) {
     if (!find_axis(request) || !has_power(request)) return false;
     uint32_t code = 0;
     if (parse_hex(request->arguments[1], &code) && drive_inject_fault(&request->station->drive, request->axis, code)) {
-        station_settle(request->station);
+        rig_settle(request->rig, request->station);
         return true;
     }
     const Model *model = request->station->setup.model;

@@ -4,6 +4,7 @@
 #include "drive/bus/ethercat/registers.h"
 #include "host/base/parse.h"
 #include "host/export/describe.h"
+#include "host/report/leds.h"
 #include "host/report/words.h"
 #include "sim/plant/keys.h"
 
@@ -43,16 +44,38 @@ static json_t *view_axis(Station *station, unsigned index) {
     return view;
 }
 
+static json_t *view_leds(const Station *station) {
+    Led leds[MAX_STATION_LEDS];
+    const unsigned count = leds_of_station(station, leds);
+    json_t *view = json_array();
+    for (const Led *led = leds; led < leds + count; led++)
+        json_array_append_new(view, json_pack("{s:s, s:s, s:i}", "name", led->name, "pattern",
+                                              leds_pattern_name(led->pattern), "flashes",
+                                              led->pattern == LED_FLASHES ? led->flashes : 0));
+    return view;
+}
+
+static const char *bus_state_of(const Station *station) {
+    if (!station->powered) return NULL;
+    return station->can ? words_for_nmt_state(station->canopen.state)
+                        : words_for_bus_state(esc_al_status(station->chip) & AL_STATE_MASK);
+}
+
 static json_t *view_drive(Station *station) {
     const Model *model = station->setup.model;
     json_t *axes = json_array();
     for (unsigned axis = 0; station->powered && axis < model->axis_count; axis++)
         json_array_append_new(axes, view_axis(station, axis));
-    const unsigned al_status = esc_al_status(station->chip);
-    return json_pack("{s:i, s:s, s:b, s:s?, s:i, s:o}", "drive", station->setup.number, "model", model->name, "powered",
-                     station->powered, "bus_state",
-                     station->powered ? words_for_bus_state(al_status & AL_STATE_MASK) : NULL, "al_status_code",
-                     al_status & AL_ERROR ? esc_al_status_code(station->chip) : 0, "axes", axes);
+    json_t *view =
+        json_pack("{s:i, s:s, s:b}", "drive", station->setup.number, "model", model->name, "powered", station->powered);
+    const bool al_error = station->chip && (esc_al_status(station->chip) & AL_ERROR);
+    json_object_set_new(view, "bus", json_string(station->can ? "canopen" : "ethercat"));
+    json_object_set_new(view, "bus_state", json_pack("s?", bus_state_of(station)));
+    json_object_set_new(view, "al_status_code", json_integer(al_error ? esc_al_status_code(station->chip) : 0));
+    json_object_set_new(view, "node_id", station->can ? json_integer(station->canopen.node_id) : json_null());
+    json_object_set_new(view, "leds", view_leds(station));
+    json_object_set_new(view, "axes", axes);
+    return view;
 }
 
 json_t *view_status(Rig *rig) {

@@ -57,6 +57,17 @@ bool interface_add_pair(const char *name, unsigned index, const char *peer, int 
     return exchange(&message);
 }
 
+bool interface_add_vcan(const char *name) {
+    Message message;
+    struct nlmsghdr *header = &message.header;
+    begin(&message, RTM_NEWLINK, NLM_F_ACK | NLM_F_CREATE | NLM_F_EXCL, 0);
+    mnl_attr_put_strz(header, IFLA_IFNAME, name);
+    struct nlattr *information = mnl_attr_nest_start(header, IFLA_LINKINFO);
+    mnl_attr_put_strz(header, IFLA_INFO_KIND, "vcan");
+    mnl_attr_nest_end(header, information);
+    return exchange(&message);
+}
+
 bool interface_remove(unsigned index) {
     Message message;
     begin(&message, RTM_DELLINK, NLM_F_ACK, index);
@@ -99,7 +110,7 @@ bool interface_inspect(unsigned index, InterfaceState *state) {
     Message message;
     const struct ifinfomsg *link = begin(&message, RTM_GETLINK, 0, index);
     if (!exchange(&message)) return false;
-    *state = (InterfaceState){.flags = link->ifi_flags};
+    *state = (InterfaceState){.flags = link->ifi_flags, .type = link->ifi_type};
     return mnl_attr_parse(&message.header, sizeof *link, notice_mark, state) != MNL_CB_ERROR;
 }
 

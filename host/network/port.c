@@ -1,8 +1,8 @@
 #include "host/network/port.h"
 
-#include "host/base/parse.h"
 #include "host/network/interface.h"
 #include "host/network/private.h"
+#include "host/network/stamped.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -11,15 +11,11 @@
 #include <net/if.h>
 #include <sched.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/socket.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
     ETHERTYPE_ETHERCAT = 0x88A4,
-    /* Room for the frames that arrive while we are stalled; the kernel may grant less. */
-    RECEIVE_BUFFER_BYTES = 8 << 20,
     /* The kernel takes up to a second to notice a veth's carrier if both ends have the same index. */
     HIDDEN_END_INDEX = 402000,
 };
@@ -28,13 +24,10 @@ static bool listen_on(Port *port, unsigned index) {
     /* With no protocol until it is bound, the socket cannot catch another interface's frames. */
     port->socket = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (port->socket < 0) return false;
-    const int on = 1, buffer_bytes = RECEIVE_BUFFER_BYTES;
-    if (setsockopt(port->socket, SOL_SOCKET, SO_RCVBUFFORCE, &buffer_bytes, sizeof buffer_bytes) != 0)
-        (void)setsockopt(port->socket, SOL_SOCKET, SO_RCVBUF, &buffer_bytes, sizeof buffer_bytes);
     const struct packet_mreq every_destination = {.mr_ifindex = (int)index, .mr_type = PACKET_MR_PROMISC};
     const struct sockaddr_ll address = {
         .sll_family = AF_PACKET, .sll_protocol = htons(ETHERTYPE_ETHERCAT), .sll_ifindex = (int)index};
-    return setsockopt(port->socket, SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on) == 0 &&
+    return stamped_prepare(port->socket) &&
            setsockopt(port->socket, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &every_destination, sizeof every_destination) ==
                0 &&
            bind(port->socket, (const struct sockaddr *)&address, sizeof address) == 0;
@@ -97,10 +90,9 @@ static bool fail_to_make(const Port *port, Failure *failure) {
     return false;
 }
 
-bool port_open_private(Port *port, bool for_visitors, Failure *failure) {
+bool port_open_private(Port *port, Failure *failure) {
     *port = (Port){.socket = -1, .name = DEFAULT_INTERFACE, .is_private = true};
-    if (!private_network_enter(for_visitors, failure)) return false;
-    if (!interface_set_up(if_nametoindex("lo")) || !make_cable(port)) return fail_to_make(port, failure);
+    if (!make_cable(port)) return fail_to_make(port, failure);
     port->made_index = 0;
     return true;
 }
@@ -137,28 +129,7 @@ void port_close(Port *port) {
 }
 
 size_t port_receive(const Port *port, void *frame, size_t capacity, uint64_t *stamp_ns) {
-    union {
-        struct cmsghdr header;
-        char bytes[CMSG_SPACE(sizeof(struct timespec))];
-    } control;
-    struct iovec data = {frame, capacity};
-    struct msghdr message;
-    ssize_t size = 0;
-    do { /* A chip drops frames that are too long. */
-        message = (struct msghdr){
-            .msg_iov = &data, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = sizeof control};
-        size = recvmsg(port->socket, &message, 0);
-    } while (size > 0 && (message.msg_flags & MSG_TRUNC));
-    if (size <= 0) return 0;
-
-    struct timespec stamp;
-    const struct cmsghdr *header = CMSG_FIRSTHDR(&message);
-    if (header && header->cmsg_type == SCM_TIMESTAMPNS)
-        memcpy(&stamp, CMSG_DATA(header), sizeof stamp);
-    else
-        clock_gettime(CLOCK_REALTIME, &stamp);
-    *stamp_ns = (uint64_t)stamp.tv_sec * NS_PER_S + (uint64_t)stamp.tv_nsec;
-    return (size_t)size;
+    return port->socket < 0 ? 0 : stamped_receive(port->socket, frame, capacity, stamp_ns);
 }
 
 void port_send(const Port *port, const uint8_t *frame, size_t size) {

@@ -15,8 +15,8 @@ typedef struct {
     bool is_private;
 } Port;
 
-/* Enters a private network, with a loopback and DEFAULT_INTERFACE. See private_network_enter. */
-bool port_open_private(Port *port, bool for_visitors, Failure *failure);
+/* After private_network_enter: makes DEFAULT_INTERFACE there. */
+bool port_open_private(Port *port, Failure *failure);
 /* On this machine's network: attaches to the interface if it exists, and else makes it. Failure sets errno. */
 bool port_open_named(Port *port, const char *name, Failure *failure);
 /* Removes the interface, if it was made for this port. Any process that shares our network may call it. */

@@ -1,11 +1,13 @@
 #include "host/network/private.h"
 
 #include "drive/base/bytes.h"
+#include "host/network/interface.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/capability.h>
+#include <net/if.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -104,14 +106,17 @@ static bool may_manage_networks(void) {
     return syscall(SYS_capget, &header, sets) == 0 && (sets[0].effective & needed) == needed;
 }
 
-bool private_network_enter(bool for_visitors, Failure *failure) {
+static bool enter_namespaces(bool for_visitors) {
     const uid_t user = geteuid();
     const gid_t group = getegid();
     if (may_manage_networks() && unshare(CLONE_NEWNET) == 0) return true;
     const bool unshared = user == 0 ? unshare_with_every_id() : unshare(CLONE_NEWUSER | CLONE_NEWNET) == 0;
-    if (unshared && map_own_id("uid_map", for_visitors ? 0 : user, user) && map_own_id("gid_map", group, group) &&
-        pass_on_network_powers())
-        return true;
+    return unshared && map_own_id("uid_map", for_visitors ? 0 : user, user) && map_own_id("gid_map", group, group) &&
+           pass_on_network_powers();
+}
+
+bool private_network_enter(bool for_visitors, Failure *failure) {
+    if (enter_namespaces(for_visitors) && interface_set_up(if_nametoindex("lo"))) return true;
     failure_set_errno(failure, "this system does not let us make a private network");
     private_network_advise("", failure);
     return false;

@@ -5,7 +5,9 @@
 #include "host/base/parse.h"
 #include "host/report/notice.h"
 
+#include <poll.h>
 #include <stdio.h>
+#include <unistd.h>
 
 /* How many lines a run of like events gets, and the pause that ends the run. */
 typedef struct {
@@ -36,7 +38,22 @@ static uint32_t count_repeat(DriveLog *log, Repeat event, Allowance allowance) {
     return event.count;
 }
 
+/* A reader that is only slow is waited for. One that has stopped costs one wait, and then its lines. */
+static bool reader_has_room(void) {
+    enum { PATIENCE_MS = 100 };
+    static unsigned long lost_lines;
+    struct pollfd room = {STDERR_FILENO, POLLOUT};
+    if (poll(&room, 1, lost_lines ? 0 : PATIENCE_MS) == 0) {
+        lost_lines++;
+        return false;
+    }
+    if (lost_lines) say("%lu lines were left out, because nothing read standard error", lost_lines);
+    lost_lines = 0;
+    return true;
+}
+
 void log_line(const Station *station, unsigned axis, const char *message) {
+    if (!reader_has_room()) return;
     char axis_suffix[16] = "";
     if (axis && station->setup.model->axis_count > 1) (void)snprintf(axis_suffix, sizeof axis_suffix, ".%u", axis);
     say("%8.3f s  drive %u%s: %s", (double)station_time_ns(station) / NS_PER_S, station->setup.number, axis_suffix,
@@ -63,7 +80,7 @@ void log_event(DriveLog *log, const Station *station, const Event *event) {
 }
 
 void log_power_up(const Station *station) {
-    if (esc_eeprom_refused(station->chip))
+    if (station->chip && esc_eeprom_refused(station->chip))
         log_line(station, 0,
                  "the checksum in word 7 of the EEPROM is wrong, so the drive stays in INIT until it is mended");
 }

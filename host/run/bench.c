@@ -17,7 +17,7 @@ static bool load_drive(Bench *bench, Station *station, Failure *failure) {
 static bool store_drive(Bench *bench, Station *station, Failure *failure) {
     uint8_t eeprom[sizeof station->sii];
     size_t chip_bytes = 0;
-    memcpy(eeprom, esc_eeprom(station->chip, &chip_bytes), sizeof eeprom);
+    memcpy(eeprom, station->chip ? esc_eeprom(station->chip, &chip_bytes) : station->sii, sizeof eeprom);
     BenchDrive *drive = &bench->drives[station->setup.number - 1];
     drive->eeprom_was_written |= memcmp(eeprom, station->sii, sizeof eeprom) != 0;
     KeptDrive kept = {station->setup.model, &station->flash, eeprom, sizeof eeprom, drive->eeprom_was_written, true};

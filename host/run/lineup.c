@@ -1,5 +1,6 @@
 #include "host/run/lineup.h"
 
+#include "drive/bus/canopen/protocol.h"
 #include "host/base/parse.h"
 #include "host/report/words.h"
 #include "host/run/names.h"
@@ -52,6 +53,28 @@ static bool apply_setting(Lineup *lineup, const char *setting, Failure *failure)
     return found;
 }
 
+static bool check_buses(const Lineup *lineup, const RunOptions *options, Failure *failure) {
+    size_t on_can = 0, last_on_can = 0;
+    for (size_t i = 0; i < lineup->count; i++) {
+        if (!lineup->models[i]->canopen) continue;
+        on_can++;
+        last_on_can = i + 1;
+    }
+    if (on_can > CANOPEN_MAX_NODE_ID)
+        return FAIL_USAGE(failure, "that makes %zu CANopen nodes, and a bus holds at most %d", on_can,
+                          CANOPEN_MAX_NODE_ID);
+    if (last_on_can > CANOPEN_MAX_NODE_ID)
+        return FAIL_USAGE(failure,
+                          "drive %zu is on CAN, where its number is its node id, and those end at %d; list the "
+                          "CANopen drives first",
+                          last_on_can, CANOPEN_MAX_NODE_ID);
+    if (options->bus == ON_CANOPEN && !on_can) return FAIL_USAGE(failure, "none of these drives has CANopen");
+    if (options->bus == ON_ETHERCAT && on_can == lineup->count)
+        return FAIL_USAGE(failure, "none of these drives has EtherCAT");
+    return on_can || !options->can_interface ||
+           FAIL_USAGE(failure, "--can needs a drive on CAN; --bus canopen puts there those that have both buses");
+}
+
 bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure) {
     const size_t named = options->drives.count;
     *lineup = (Lineup){.models = (const Model **)calloc(named * options->repeats, sizeof(Model *)),
@@ -62,11 +85,12 @@ bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure) {
         const Model *model = name_model(options->drives.items[i], failure);
         if (!model && i > 0 && !options->command) failure_append(failure, " A command goes after --.");
         if (!model) return false;
-        lineup->models[i] = copy_once(lineup, model);
+        lineup->models[i] = copy_once(lineup, model_on_bus(model, options->bus));
         if (!lineup->models[i]) return FAIL(failure, "out of memory");
     }
     for (size_t i = named; i < lineup->count; i++)
         lineup->models[i] = lineup->models[i - named];
+    if (!check_buses(lineup, options, failure)) return false;
     for (size_t i = 0; i < options->object_settings.count; i++)
         if (!apply_setting(lineup, options->object_settings.items[i], failure)) return false;
     return true;

@@ -25,6 +25,19 @@ const Model *name_model(const char *text, Failure *failure) {
     return NULL;
 }
 
+bool name_bus(const char *text, BusChoice *bus, Failure *failure) {
+    *bus = strcmp(text, "ethercat") == 0 ? ON_ETHERCAT : strcmp(text, "canopen") == 0 ? ON_CANOPEN : ON_DEFAULT_BUS;
+    return *bus != ON_DEFAULT_BUS || FAIL_USAGE(failure, "--bus takes ethercat or canopen, not '%.100s'", text);
+}
+
+const Model *model_on_bus(const Model *model, BusChoice bus) {
+    return bus == ON_CANOPEN && model->on_canopen ? model->on_canopen : model;
+}
+
+bool model_is_on(const Model *model, BusChoice bus) {
+    return bus == ON_DEFAULT_BUS || (bus == ON_CANOPEN) == (model->canopen != NULL);
+}
+
 static const Object *nearest_by_address(const Model *model, uint16_t index, uint8_t sub) {
     const long wanted = (long)index << CHAR_BIT | sub;
     const Object *nearest = &model->objects[0];

@@ -47,11 +47,24 @@ static bool take_set(RunOptions *options, const char *text, Failure *failure) {
     return true;
 }
 
+static bool take_bus(RunOptions *options, const char *text, Failure *failure) {
+    return name_bus(text, &options->bus, failure);
+}
+
+static bool check_interface(const char *option, const char *text, Failure *failure) {
+    if (text[strspn(text, ".")] && strlen(text) < IF_NAMESIZE && !strpbrk(text, "/:% \t\n")) return true;
+    return FAIL_USAGE(failure, "%s takes a name of 1 to %d characters, with no space, /, : or %%, not '%.100s'", option,
+                      IF_NAMESIZE - 1, text);
+}
+
 static bool take_interface(RunOptions *options, const char *text, Failure *failure) {
     options->interface = text;
-    if (text[strspn(text, ".")] && strlen(text) < IF_NAMESIZE && !strpbrk(text, "/:% \t\n")) return true;
-    return FAIL_USAGE(failure, "--iface takes a name of 1 to %d characters, with no space, /, : or %%, not '%.100s'",
-                      IF_NAMESIZE - 1, text);
+    return check_interface("--iface", text, failure);
+}
+
+static bool take_can_interface(RunOptions *options, const char *text, Failure *failure) {
+    options->can_interface = text;
+    return check_interface("--can", text, failure);
 }
 
 static bool take_state(RunOptions *options, const char *text, Failure *failure) {
@@ -85,7 +98,9 @@ static const Option known_options[] = {
     {"--cycle", "TIME", "one lockstep cycle while no SYNC0 runs; the default is 1ms", take_cycle},
     {"--plant", "KEY=VALUE", "set a plant key on every axis before power-up; repeatable", take_plant},
     {"--set", "OBJECT=VALUE", "change an object's power-up value, read-only ones too; repeatable", take_set},
+    {"--bus", "ethercat|canopen", "for a model that has both; the default is EtherCAT", take_bus},
     {"--iface", "NAME", "use this machine's network: attach to the interface, or make it", take_interface},
+    {"--can", "NAME", "the same for CAN: attach to the SocketCAN interface, or make it", take_can_interface},
     {"--state", "DIR", "keep each drive's flash, EEPROM and position here between runs", take_state},
     {"--strict", "", "refuse and trip as the strictest real drives do", take_strict},
     {"--seed", "N", "seeds the noise; the default is fixed", take_seed},

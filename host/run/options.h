@@ -1,7 +1,7 @@
 /* The command line of `drive402 run`. */
 #pragma once
 
-#include "host/base/failure.h"
+#include "host/run/names.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -20,8 +20,9 @@ typedef struct {
     size_t repeats;
     bool lockstep, strict;
     uint64_t cycle_ns, seed;
-    const char *interface, *state_folder; /* NULL for none */
-    char *const *command;                 /* NULL for none */
+    BusChoice bus;
+    const char *interface, *can_interface, *state_folder; /* NULL for none */
+    char *const *command;                                 /* NULL for none */
 } RunOptions;
 
 /* `arguments` ends with NULL. Free the options whatever this returns. */

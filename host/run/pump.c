@@ -1,9 +1,8 @@
 #include "host/run/pump.h"
 
-#include "host/base/parse.h"
+#include "host/base/clock.h"
 
 #include <string.h>
-#include <time.h>
 
 enum {
     FRAMES_A_TURN = 64,
@@ -12,18 +11,14 @@ enum {
     MAX_LAG_NS = 2 * NS_PER_MS,
 };
 
-static uint64_t clock_ns(clockid_t clock) {
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
-}
-
 static uint64_t present_ns(const Pump *pump) {
     return clock_ns(CLOCK_MONOTONIC) - pump->start_ns;
 }
 
-void pump_init(Pump *pump, Rig *rig, const Port *port) {
-    *pump = (Pump){.rig = rig, .port = port, .start_ns = clock_ns(CLOCK_MONOTONIC)};
+void pump_init(Pump *pump, Rig *rig, const Port *port, CanLinks *can) {
+    *pump = (Pump){.rig = rig, .port = port, .can = can, .start_ns = clock_ns(CLOCK_MONOTONIC) - rig->time_ns};
+    rig->can.listener = can_links_send;
+    rig->can.listener_context = can;
 }
 
 uint64_t pump_slice_ns(const Rig *rig) {
@@ -63,14 +58,34 @@ static void answer_frame(Pump *pump) {
     pump->frame_bytes = 0;
 }
 
+static bool take_can_frame(Pump *pump) {
+    if (pump->can_frame_waits) return true;
+    uint64_t stamp_ns = 0;
+    pump->can_frame_waits = can_links_receive(pump->can, &pump->can_frame, &stamp_ns);
+    if (pump->can_frame_waits && !pump->rig->setup.lockstep) pump->can_frame_ns = arrival_ns(pump, stamp_ns);
+    return pump->can_frame_waits;
+}
+
+static void answer_can_frame(Pump *pump) {
+    rig_pass_can_frame(pump->rig, &pump->can_frame, pump->can_frame_ns);
+    pump->can_frame_waits = false;
+}
+
 bool pump_run(Pump *pump, bool catch_up) {
     Rig *rig = pump->rig;
     /* Read first: once the queue is then found empty, no frame from before this time can still come. */
     const uint64_t now_ns = present_ns(pump);
-    for (unsigned count = 0; take_frame(pump); count++) {
-        const bool stale = pump->frame_ns > rig->time_ns + MAX_LAG_NS;
-        if (count == FRAMES_A_TURN || (stale && !advance_towards(rig, pump->frame_ns))) return true;
-        answer_frame(pump);
+    for (unsigned count = 0;; count++) {
+        const bool on_ethercat = take_frame(pump), on_can = take_can_frame(pump);
+        if (!on_ethercat && !on_can) break;
+        const bool can_first = on_can && (!on_ethercat || pump->can_frame_ns < pump->frame_ns);
+        const uint64_t frame_ns = can_first ? pump->can_frame_ns : pump->frame_ns;
+        const bool stale = frame_ns > rig->time_ns + MAX_LAG_NS;
+        if (count == FRAMES_A_TURN || (stale && !advance_towards(rig, frame_ns))) return true;
+        if (can_first)
+            answer_can_frame(pump);
+        else
+            answer_frame(pump);
         if (stale) return true;
     }
     return catch_up && !rig->setup.lockstep && !advance_towards(rig, now_ns);

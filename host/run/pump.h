@@ -1,6 +1,7 @@
-/* Carries frames between the port and the rig, and on the real clock moves the rig's time. */
+/* Carries frames between the links and the rig, and on the real clock moves the rig's time. */
 #pragma once
 
+#include "host/can/links.h"
 #include "host/network/port.h"
 #include "sim/rig/rig.h"
 
@@ -9,14 +10,18 @@ enum { MAX_FRAME_BYTES = 2 * 1024 + 32 }; /* all that EtherCAT's 11-bit length c
 typedef struct {
     Rig *rig;
     const Port *port;
+    CanLinks *can;
     uint64_t start_ns; /* CLOCK_MONOTONIC at the rig's time 0 */
-    /* A frame waits here while the drives catch up with it. */
+    /* A frame of each bus waits here while the drives catch up with it. */
     uint8_t frame[MAX_FRAME_BYTES];
     size_t frame_bytes;
     uint64_t frame_ns;
+    CanFrame can_frame;
+    bool can_frame_waits;
+    uint64_t can_frame_ns;
 } Pump;
 
-void pump_init(Pump *pump, Rig *rig, const Port *port);
+void pump_init(Pump *pump, Rig *rig, const Port *port, CanLinks *can);
 /* Does a bounded piece of the work, so that the caller stays awake to signals. True if more is waiting.
  * With `catch_up`, the drives are also brought to the present. */
 bool pump_run(Pump *pump, bool catch_up);

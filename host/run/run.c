@@ -3,6 +3,7 @@
 #include "drive/base/bytes.h"
 #include "host/base/parse.h"
 #include "host/control/server.h"
+#include "host/network/private.h"
 #include "host/run/bench.h"
 #include "host/run/keeper.h"
 #include "host/run/pump.h"
@@ -18,14 +19,17 @@ typedef struct {
     RunOptions options;
     Bench bench;
     Port port;
+    CanLinks can;
+    bool is_private;
     Server server;
     Keeper keeper;
     sigset_t first_mask;
     uid_t user; /* outside the private network */
     int signals, timer;
+    unsigned turns_for_frames;
 } Run;
 
-enum { WATCH_KEEPER, WATCH_SIGNALS, WATCH_TIMER, WATCH_PORT, WATCH_SERVER };
+enum { WATCH_KEEPER, WATCH_SIGNALS, WATCH_TIMER, WATCH_PORT, WATCH_CAN, WATCH_SERVER = WATCH_CAN + CAN_WATCHES };
 
 static bool catch_signals(Run *run, Failure *failure) {
     static const int passed_on[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
@@ -43,17 +47,35 @@ static bool catch_signals(Run *run, Failure *failure) {
     return run->signals >= 0 || FAIL_ERRNO(failure, "cannot watch for signals");
 }
 
-static bool open_port(Run *run, Failure *failure) {
-    if (run->options.interface) return port_open_named(&run->port, run->options.interface, failure);
-    if (run->options.command) return port_open_private(&run->port, false, failure);
+static bool go_private(Run *run, Failure *failure) {
+    run->is_private = true;
+    return private_network_enter(!run->options.command, failure) &&
+           (!run->bench.rig->line_count || port_open_private(&run->port, failure));
+}
+
+/* Settles which network we are in, and opens the EtherCAT port if any drive needs one. */
+static bool open_network(Run *run, Failure *failure) {
+    const RunOptions *options = &run->options;
+    if (options->command && !options->interface && !options->can_interface) return go_private(run, failure);
+    if (!run->bench.rig->line_count) return true;
+    if (options->interface) return port_open_named(&run->port, options->interface, failure);
     /* An interface of that name belongs to something else: perhaps to other drives, perhaps to a real machine. */
-    if (!if_nametoindex(DEFAULT_INTERFACE) && port_open_named(&run->port, DEFAULT_INTERFACE, failure)) return true;
-    return port_open_private(&run->port, true, failure);
+    if (if_nametoindex(DEFAULT_INTERFACE))
+        failure_set(failure, EXIT_USAGE, DEFAULT_INTERFACE " exists already; name the EtherCAT interface with --iface");
+    else if (port_open_named(&run->port, DEFAULT_INTERFACE, failure))
+        return true;
+    return !options->can_interface && go_private(run, failure);
+}
+
+static bool open_can(Run *run, Failure *failure) {
+    return !run->bench.rig->can.bus.count ||
+           can_links_open(&run->can, run->options.can_interface, run->server.address.sun_path, failure);
 }
 
 static void leave_to_drives(void *context) {
-    const Run *run = context;
-    close(run->port.socket);
+    Run *run = context;
+    if (run->port.socket >= 0) close(run->port.socket);
+    can_links_close(&run->can);
     close(run->server.listener);
     state_folder_close(run->bench.state);
 }
@@ -62,11 +84,12 @@ static void clean_up_after_kill(void *context) {
     const Run *run = context;
     unlink(run->server.address.sun_path);
     port_remove_interface(&run->port);
+    can_links_remove(&run->can);
 }
 
 static bool start_keeper(Run *run, Failure *failure) {
-    if (setenv("DRIVE402_IFACE", run->port.name, 1) != 0 ||
-        setenv(SOCKET_VARIABLE, run->server.address.sun_path, 1) != 0)
+    if ((run->port.name ? setenv("DRIVE402_IFACE", run->port.name, 1) : unsetenv("DRIVE402_IFACE")) != 0 ||
+        !can_links_set_variables(&run->can) || setenv(SOCKET_VARIABLE, run->server.address.sun_path, 1) != 0)
         return FAIL_ERRNO(failure, "cannot set the command's variables");
     const KeeperSetup setup = {run->options.command, run->first_mask, leave_to_drives, clean_up_after_kill, run};
     return keeper_start(&run->keeper, &setup, failure);
@@ -80,12 +103,22 @@ static bool start_timer(Run *run, Failure *failure) {
            FAIL_ERRNO(failure, "cannot start a timer");
 }
 
+static void announce_can(const CanLinks *can) {
+    say("slcan is on %s", can->slcan.pty.path);
+    if (can->kernel.is_open) return;
+    say("%s is served by a library, not by the kernel. For SocketCAN programs to find it:\n"
+        "    export LD_PRELOAD=%s %s=%s %s=%s",
+        can->name, can->library.path, WIRE_NAME_VARIABLE, can->name, WIRE_SOCKET_VARIABLE, can->hub.address.sun_path);
+}
+
 static void announce(const Run *run) {
+    const char *ethercat = run->port.name, *can = run->can.name;
     const size_t count = run->bench.lineup.count;
-    say("%zu drive%s ready on %s, %s", count, count == 1 ? "" : "s", run->port.name,
-        run->options.lockstep ? "in lockstep" : "on the real clock");
+    say("%zu drive%s ready on %s%s%s, %s", count, count == 1 ? "" : "s", ethercat ? ethercat : "",
+        ethercat && can ? " and " : "", can ? can : "", run->options.lockstep ? "in lockstep" : "on the real clock");
     if (run->options.command) return;
-    if (run->port.is_private)
+    if (can) announce_can(&run->can);
+    if (run->is_private)
         say("%s is in a private network. Start your master in it with\n    nsenter --target %d --net %sCOMMAND\n"
             "  or let drive402 start it: drive402 run DRIVE... -- COMMAND",
             run->port.name, (int)getpid(), run->user == 0 ? "" : "--user --preserve-credentials ");
@@ -102,9 +135,18 @@ static bool take_signal(const Run *run) {
     return run->options.command != NULL;
 }
 
+/* In lockstep, frames that were sent before a request, or before the command ended, act first. A flood cannot hold
+ * those off for ever. */
+static bool frames_go_first(Run *run, bool frames_wait) {
+    enum { MOST_TURNS = 256 };
+    if (frames_wait && run->options.lockstep && run->turns_for_frames++ < MOST_TURNS) return true;
+    run->turns_for_frames = 0;
+    return false;
+}
+
 static bool serve(Run *run, Failure *failure) {
     Pump pump;
-    pump_init(&pump, run->bench.rig, &run->port);
+    pump_init(&pump, run->bench.rig, &run->port, &run->can);
     /* Started now, it fires just after each simulated millisecond, when the firmware refreshes its inputs. */
     if (!start_timer(run, failure)) return false;
     struct pollfd watch[WATCH_SERVER + SERVER_WATCHES] = {
@@ -115,28 +157,35 @@ static bool serve(Run *run, Failure *failure) {
     };
     for (bool busy = false;;) {
         const size_t count = WATCH_SERVER + server_watch(&run->server, watch + WATCH_SERVER);
-        if (poll(watch, count, busy ? 0 : -1) < 0) {
+        const int patience_ms = can_links_watch(&run->can, watch + WATCH_CAN);
+        if (poll(watch, count, busy ? 0 : patience_ms) < 0) {
             if (errno == EINTR) continue;
             return FAIL_ERRNO(failure, "cannot wait for frames");
         }
         uint64_t expiries = 0;
         const bool timer_fired = watch[WATCH_TIMER].revents && read(run->timer, &expiries, sizeof expiries) > 0;
         busy = pump_run(&pump, busy || timer_fired);
-        if (watch[WATCH_KEEPER].revents || (watch[WATCH_SIGNALS].revents && !take_signal(run))) return true;
+        if (watch[WATCH_SIGNALS].revents && !take_signal(run)) return true;
         if (watch[WATCH_PORT].revents & POLLERR) say("the interface %s went down, or was removed", run->port.name);
+        if (watch[WATCH_CAN].revents & POLLERR) say("the interface %s went down, or was removed", run->can.name);
+        if (frames_go_first(run, busy)) continue;
+        if (watch[WATCH_KEEPER].revents) return true;
         busy |= server_serve(&run->server, watch + WATCH_SERVER, pump_slice_ns(run->bench.rig));
     }
 }
 
 static bool run_with_network(Run *run, int *status, Failure *failure) {
     if (!server_open(&run->server, run->bench.rig, failure)) return false;
+    const bool linked = open_can(run, failure);
     /* A command must not speak before us, and without one nothing may act on our word until the keeper is there. */
-    if (run->options.command) announce(run);
-    const bool started = start_keeper(run, failure);
+    if (linked && run->options.command) announce(run);
+    const bool started = linked && start_keeper(run, failure);
     if (started && !run->options.command) announce(run);
     const bool succeeded = started && serve(run, failure) && bench_keep_state(&run->bench, failure);
     /* The keeper goes last, so that it is there to finish this if we are killed. */
     server_close(&run->server);
+    can_links_close(&run->can);
+    can_links_remove(&run->can);
     port_close(&run->port);
     if (started) *status = keeper_finish(&run->keeper);
     return succeeded;
@@ -146,7 +195,7 @@ bool run_drives(char *const *arguments, int *status, Failure *failure) {
     Run run = {.port.socket = -1, .user = geteuid(), .signals = -1, .timer = -1};
     const bool succeeded = run_options_parse(&run.options, arguments, failure) &&
                            bench_start(&run.bench, &run.options, failure) && catch_signals(&run, failure) &&
-                           open_port(&run, failure) && run_with_network(&run, status, failure);
+                           open_network(&run, failure) && run_with_network(&run, status, failure);
     port_close(&run.port);
     if (run.timer >= 0) close(run.timer);
     if (run.signals >= 0) close(run.signals);

@@ -1,8 +1,17 @@
 #include "sim/rig/rig.h"
 
+#include "drive/base/bytes.h"
 #include "drive/bus/ethercat/registers.h"
 
 #include <stdlib.h>
+
+static bool connect_station(Rig *rig, Station *station) {
+    if (station->setup.model->canopen)
+        return station->setup.number <= CANOPEN_MAX_NODE_ID && can_segment_join(&rig->can, station);
+    station->position = rig->line_count;
+    rig->on_line[rig->line_count++] = station;
+    return true;
+}
 
 Rig *rig_create(const RigSetup *setup) {
     Rig *rig = calloc(1, sizeof *rig);
@@ -10,7 +19,8 @@ Rig *rig_create(const RigSetup *setup) {
     rig->setup = *setup;
     rig->setup.count = 0; /* counts the stations that need freeing */
     rig->stations = calloc(setup->count, sizeof(Station));
-    bool built = rig->stations != NULL;
+    rig->on_line = (Station **)calloc(setup->count, sizeof(Station *));
+    bool built = rig->stations && rig->on_line;
     while (built && rig->setup.count < setup->count) {
         const size_t position = rig->setup.count++;
         const StationSetup station = {.model = setup->models[position],
@@ -19,7 +29,7 @@ Rig *rig_create(const RigSetup *setup) {
                                       .strict = setup->strict,
                                       .report = setup->report,
                                       .context = setup->context};
-        built = station_init(&rig->stations[position], &station);
+        built = station_init(&rig->stations[position], &station) && connect_station(rig, &rig->stations[position]);
     }
     if (built) return rig;
     rig_destroy(rig);
@@ -31,45 +41,51 @@ void rig_destroy(Rig *rig) {
     for (size_t i = 0; i < rig->setup.count; i++)
         station_free(&rig->stations[i]);
     if (rig->line) esc_line_destroy(rig->line);
+    can_segment_free(&rig->can);
+    free((void *)rig->on_line);
     free(rig->stations);
     free(rig);
 }
 
 static void serve_woken(Rig *rig, uint64_t time_ns) {
     for (size_t position = 0; esc_line_take_woken(rig->line, &position);)
-        station_serve(&rig->stations[position], time_ns);
+        station_serve(rig->on_line[position], time_ns);
 }
 
 void rig_advance(Rig *rig, uint64_t time_ns) {
     if (time_ns <= rig->time_ns) return;
-    for (size_t i = 0; i < rig->setup.count; i++)
-        station_run(&rig->stations[i], time_ns);
+    for (size_t i = 0; i < rig->line_count; i++)
+        station_run(rig->on_line[i], time_ns);
+    can_segment_advance(&rig->can, time_ns);
     rig->time_ns = time_ns;
 }
 
 void rig_step(Rig *rig, uint64_t duration_ns) {
     serve_woken(rig, rig->time_ns); /* by earlier datagrams of the frame that ends the cycle */
     rig->time_ns += duration_ns;
+    can_segment_advance(&rig->can, rig->time_ns);
     for (size_t i = 0; i < rig->setup.count; i++)
         station_serve(&rig->stations[i], rig->time_ns);
+    can_segment_flush(&rig->can);
     esc_line_new_cycle(rig->line);
+    rig->can_pace.rpdo_count = 0;
 }
 
 static uint64_t step_one_cycle(void *context) {
     Rig *rig = context;
     uint64_t period_ns = 0;
-    for (size_t i = 0; i < rig->setup.count && !period_ns; i++)
-        if (rig->stations[i].powered) period_ns = esc_sync0_period_ns(rig->stations[i].chip);
+    for (size_t i = 0; i < rig->line_count && !period_ns; i++)
+        if (rig->on_line[i]->powered) period_ns = esc_sync0_period_ns(rig->on_line[i]->chip);
     rig_step(rig, period_ns ? period_ns : rig->setup.cycle_ns);
     return rig->time_ns;
 }
 
-bool rig_start(Rig *rig) {
-    const size_t count = rig->setup.count;
-    EscSetup *chips = calloc(count, sizeof *chips);
+static bool build_line(Rig *rig) {
+    const size_t count = rig->line_count;
+    EscSetup *chips = calloc(rig->setup.count, sizeof *chips);
     if (!chips) return false;
     for (size_t i = 0; i < count; i++) {
-        const Station *station = &rig->stations[i];
+        const Station *station = rig->on_line[i];
         chips[i] = (EscSetup){.sii = station->sii,
                               .sii_bytes = sizeof station->sii,
                               .seed = rig->setup.seed,
@@ -79,10 +95,18 @@ bool rig_start(Rig *rig) {
     free(chips);
     if (!rig->line) return false;
     if (rig->setup.lockstep) esc_line_on_repeated_outputs(rig->line, step_one_cycle, rig);
-    for (size_t i = 0; i < count; i++) {
-        rig->stations[i].chip = esc_line_chip(rig->line, i);
+    for (size_t i = 0; i < count; i++)
+        rig->on_line[i]->chip = esc_line_chip(rig->line, i);
+    return true;
+}
+
+bool rig_start(Rig *rig) {
+    if (!build_line(rig)) return false;
+    for (size_t i = 0; i < rig->setup.count; i++)
         station_power(&rig->stations[i], true);
-    }
+    can_segment_flush(&rig->can);
+    while (can_segment_is_booting(&rig->can))
+        rig_advance(rig, rig->time_ns + (uint64_t)TICKS_PER_MS * TICK_NS);
     return true;
 }
 
@@ -100,22 +124,61 @@ EscPassage rig_pass_frame(Rig *rig, uint8_t *frame, size_t size, uint64_t time_n
 }
 
 static bool exchanges_process_data(const Rig *rig) {
-    for (size_t i = 0; i < rig->setup.count; i++) {
-        const unsigned state = esc_al_status(rig->stations[i].chip) & AL_STATE_MASK;
+    for (size_t i = 0; i < rig->line_count; i++) {
+        const unsigned state = esc_al_status(rig->on_line[i]->chip) & AL_STATE_MASK;
         if (state == AL_SAFE_OP || state == AL_OP) return true;
     }
-    return false;
+    return rig->can_pace.synchronised;
+}
+
+void rig_note_request(Rig *rig) {
+    can_segment_flush(&rig->can);
+    if (rig->setup.lockstep && !exchanges_process_data(rig)) step_one_cycle(rig);
 }
 
 void rig_finish_frame(Rig *rig, EscPassage passage) {
     serve_woken(rig, now_ns(rig));
-    if (rig->setup.lockstep && passage.mailbox_request && !exchanges_process_data(rig)) step_one_cycle(rig);
+    if (passage.mailbox_request) rig_note_request(rig);
 }
 
-void rig_power(Rig *rig, size_t position, bool on) {
-    Station *station = &rig->stations[position];
+static void note_rpdo(Rig *rig, const CanFrame *frame) {
+    CanPace *pace = &rig->can_pace;
+    const uint32_t id = frame->id | (frame->extended ? COB_EXTENDED : 0);
+    bool repeats = pace->rpdo_count == COUNT_OF(pace->rpdo_ids);
+    for (size_t i = 0; i < pace->rpdo_count && !repeats; i++)
+        repeats = pace->rpdo_ids[i] == id;
+    if (repeats) step_one_cycle(rig);
+    pace->rpdo_ids[pace->rpdo_count++] = id;
+}
+
+/* A frame that begins a cycle is served after the step, so that what it asks for is fresh. */
+static void pass_can_frame_in_lockstep(Rig *rig, const CanFrame *frame) {
+    const Traffic traffic = can_segment_classify(&rig->can, frame);
+    if (traffic == TRAFFIC_NMT || traffic == TRAFFIC_SYNC) rig->can_pace.synchronised = traffic == TRAFFIC_SYNC;
+    if (traffic == TRAFFIC_SYNC) step_one_cycle(rig);
+    if (traffic == TRAFFIC_RPDO && !rig->can_pace.synchronised) note_rpdo(rig, frame);
+    can_segment_pass(&rig->can, frame, rig->time_ns);
+    if (traffic == TRAFFIC_SDO) rig_note_request(rig);
+}
+
+void rig_pass_can_frame(Rig *rig, const CanFrame *frame, uint64_t time_ns) {
+    if (rig->setup.lockstep) {
+        pass_can_frame_in_lockstep(rig, frame);
+    } else {
+        rig->frame_ns = later(rig->frame_ns, time_ns);
+        can_segment_pass(&rig->can, frame, now_ns(rig));
+    }
+}
+
+void rig_settle(Rig *rig, Station *station) {
+    station_settle(station);
+    can_segment_flush(&rig->can);
+}
+
+void rig_power(Rig *rig, Station *station, bool on) {
     if (station->powered == on) return;
     station_run(station, now_ns(rig));
-    esc_line_power(rig->line, position, on, now_ns(rig));
+    if (station->chip) esc_line_power(rig->line, station->position, on, now_ns(rig));
     station_power(station, on);
+    can_segment_flush(&rig->can);
 }

@@ -1,11 +1,12 @@
-/* A line of drives under one simulated clock. It calls no operating system: the caller brings frames and time. */
+/* Drives on an EtherCAT line and a CAN bus, under one simulated clock. It calls no operating system: the caller brings
+ * frames and time. */
 #pragma once
 
 #include "sim/esc/line.h"
-#include "sim/rig/station.h"
+#include "sim/rig/can_segment.h"
 
 typedef struct {
-    const Model *const *models; /* in bus order; each must outlive the rig */
+    const Model *const *models; /* in bus order; each must outlive the rig. Those on CAN are among the first 127 */
     size_t count;
     uint64_t seed;
     bool strict;
@@ -15,10 +16,21 @@ typedef struct {
     void *context;
 } RigSetup;
 
+/* What lockstep needs to know of the CAN master. */
+typedef struct {
+    bool synchronised;                               /* a SYNC has come since the last NMT command */
+    uint32_t rpdo_ids[CAN_MAX_NODES * CANOPEN_PDOS]; /* of this cycle */
+    size_t rpdo_count;
+} CanPace;
+
 typedef struct {
     RigSetup setup;
     Station *stations;
     EscLine *line;
+    Station **on_line; /* those on EtherCAT, by their position */
+    size_t line_count;
+    CanSegment can;
+    CanPace can_pace;
     uint64_t time_ns;  /* every drive has reached this; those that frames concerned may be further on */
     uint64_t frame_ns; /* of the last frame */
 } Rig;
@@ -26,7 +38,7 @@ typedef struct {
 /* Builds the hardware without power, so that the caller can fill each station's flash and `sii`, and set its plants.
  * NULL if memory runs out or a model cannot be simulated. */
 Rig *rig_create(const RigSetup *setup);
-/* Powers everything up at time 0. False if memory runs out. */
+/* Powers everything up at time 0, and runs until all have booted. False if memory runs out. */
 bool rig_start(Rig *rig);
 /* Takes NULL too. */
 void rig_destroy(Rig *rig);
@@ -36,10 +48,17 @@ void rig_destroy(Rig *rig);
 EscPassage rig_pass_frame(Rig *rig, uint8_t *frame, size_t size, uint64_t time_ns);
 void rig_finish_frame(Rig *rig, EscPassage passage);
 
+/* Puts a frame on the CAN bus. What the drives answer goes to `can.listener` before this returns. */
+void rig_pass_can_frame(Rig *rig, const CanFrame *frame, uint64_t time_ns);
+/* After answering a request on any bus. In lockstep that is a cycle, unless process data paces the drives. */
+void rig_note_request(Rig *rig);
+
 /* Brings every drive to this time. The watchdogs run, so first pass all frames that arrived earlier. */
 void rig_advance(Rig *rig, uint64_t time_ns);
 /* Lockstep: moves time on, and begins a new cycle whose inputs are fresh. */
 void rig_step(Rig *rig, uint64_t duration_ns);
 
-/* `position` counts from 0. Switching to the state that it is in does nothing. */
-void rig_power(Rig *rig, size_t position, bool on);
+/* Lets a change that was made from outside the bus act, as far as it can without a tick. */
+void rig_settle(Rig *rig, Station *station);
+/* Switching to the state that it is in does nothing. */
+void rig_power(Rig *rig, Station *station, bool on);

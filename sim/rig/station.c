@@ -27,6 +27,16 @@ static void write_chip(void *context, uint16_t address, const uint8_t *data, uin
     esc_pdi_write(((Station *)context)->chip, address, data, size);
 }
 
+static bool send_can(void *context, const CanFrame *frame) {
+    const Station *station = context;
+    return can_transmit(station->can, station->position, frame);
+}
+
+static bool receive_can(void *context, CanFrame *frame) {
+    const Station *station = context;
+    return can_take_received(station->can, station->position, frame);
+}
+
 static void read_flash(void *context, uint32_t address, uint8_t *data, uint32_t size) {
     flash_read(&((Station *)context)->flash, address, data, size);
 }
@@ -49,8 +59,10 @@ bool station_init(Station *station, const StationSetup *setup) {
                      .lock = no_lock,
                      .unlock = no_lock,
                      .report = report,
-                     .esc_read = read_chip,
-                     .esc_write = write_chip,
+                     .esc_read = model->canopen ? NULL : read_chip,
+                     .esc_write = model->canopen ? NULL : write_chip,
+                     .can_send = model->canopen ? send_can : NULL,
+                     .can_receive = model->canopen ? receive_can : NULL,
                      .flash_read = read_flash,
                      .flash_program = program_flash,
                      .flash_erase = erase_flash},
@@ -65,7 +77,8 @@ bool station_init(Station *station, const StationSetup *setup) {
         const uint64_t seed = setup->seed ^ (setup->number * MAX_AXES + axis) * 0x9E3779B97F4A7C15U;
         if (!plant_init(&station->plants[axis], &model->kit, seed)) return false;
     }
-    return station->board.values && station->board.axes && sii_build(model, station->sii, sizeof station->sii);
+    return station->board.values && station->board.axes &&
+           (model->canopen || sii_build(model, station->sii, sizeof station->sii));
 }
 
 void station_free(Station *station) {
@@ -96,7 +109,12 @@ static void boot(Station *station) {
     station->restart_by_tick = 0;
     station->booting = true;
     drive_init(&station->drive, &station->board, samples);
-    ethercat_init(&station->ethercat, &station->drive);
+    if (station->can) {
+        canopen_init(&station->canopen, &station->drive, (uint8_t)station->setup.number);
+        canopen_poll(&station->canopen); /* for the boot-up message */
+    } else {
+        ethercat_init(&station->ethercat, &station->drive);
+    }
     station->booting = false;
     follow_wiring(station);
 }
@@ -105,6 +123,7 @@ void station_power(Station *station, bool on) {
     station->powered = on;
     for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
         plant_power(&station->plants[axis], on);
+    if (station->can) can_reset(station->can, station->position);
     if (on) boot(station);
 }
 
@@ -122,6 +141,7 @@ static void restart(Station *station) {
 }
 
 static bool reply_waits(Station *station) {
+    if (station->can) return canopen_reply_waits(&station->canopen);
     uint8_t status = 0;
     esc_pdi_read(station->chip, sm_register(SM_MAILBOX_IN, SM_STATUS), &status, 1);
     return status & SM_MAILBOX_FULL;
@@ -130,7 +150,10 @@ static bool reply_waits(Station *station) {
 /* A restart follows the reading of its reply, not a fixed delay: in lockstep a delay would run out only in the middle
  * of the master's next start-up. */
 static void poll_bus(Station *station) {
-    ethercat_poll(&station->ethercat);
+    if (station->can)
+        canopen_poll(&station->canopen);
+    else
+        ethercat_poll(&station->ethercat);
     if (!station->drive.restart_requested) return;
     if (!station->restart_by_tick) station->restart_by_tick = station->ticks + RESTART_PATIENCE_TICKS;
     if (!reply_waits(station) || station->ticks >= station->restart_by_tick) restart(station);
@@ -156,19 +179,24 @@ static void tick(Station *station) {
 }
 
 static void run_background(Station *station) {
-    esc_advance(station->chip, station_time_ns(station));
+    if (station->chip) esc_advance(station->chip, station_time_ns(station));
     drive_poll(&station->drive);
     poll_bus(station);
     follow_wiring(station);
 }
 
-void station_run(Station *station, uint64_t time_ns) {
-    const uint64_t last_tick = time_ns / TICK_NS;
-    if (!station->powered) {
-        while (station->ticks < last_tick)
-            tick(station);
-        return;
+static void run_on_can(Station *station, uint64_t last_tick) {
+    while (station->ticks < last_tick) {
+        tick(station);
+        if (station->ticks % TICKS_PER_MS == 0)
+            run_background(station);
+        else if (station->ticks % CAN_POLL_TICKS == 0)
+            poll_bus(station);
     }
+}
+
+static void run_on_ethercat(Station *station, uint64_t time_ns) {
+    const uint64_t last_tick = time_ns / TICK_NS;
     uint64_t event_ns = 0;
     while (station->ticks < last_tick) {
         const uint64_t before_tick_ns = station_time_ns(station) + TICK_NS - 1;
@@ -181,10 +209,21 @@ void station_run(Station *station, uint64_t time_ns) {
     serve_events(station, time_ns);
 }
 
+void station_run(Station *station, uint64_t time_ns) {
+    if (!station->powered) {
+        while (station->ticks < time_ns / TICK_NS)
+            tick(station);
+    } else if (station->can) {
+        run_on_can(station, time_ns / TICK_NS);
+    } else {
+        run_on_ethercat(station, time_ns);
+    }
+}
+
 void station_serve(Station *station, uint64_t time_ns) {
     station_run(station, time_ns);
     if (!station->powered) return;
-    esc_advance(station->chip, time_ns);
+    if (station->chip) esc_advance(station->chip, time_ns);
     poll_bus(station);
 }
 

@@ -1,12 +1,16 @@
 /* One drive of a rig: its firmware, and the simulated board and machine that it runs on. */
 #pragma once
 
+#include "drive/bus/canopen/canopen.h"
 #include "drive/bus/ethercat/ethercat.h"
 #include "drive/drive.h"
+#include "sim/can.h"
 #include "sim/esc/esc.h"
 #include "sim/flash.h"
 #include "sim/plant/plant.h"
 #include "sim/sii.h"
+
+enum { CAN_POLL_TICKS = TICKS_PER_MS / 2 };
 
 typedef struct Station Station;
 
@@ -26,10 +30,13 @@ struct Station {
     DriveSetup board;
     Drive drive;
     Ethercat ethercat;
+    Canopen canopen;
     Plant plants[MAX_AXES];
     AxisOutputs outputs[MAX_AXES];
     Flash flash;
-    Esc *chip;
+    Esc *chip;       /* NULL on CAN */
+    CanBus *can;     /* NULL on EtherCAT */
+    size_t position; /* on its bus, from 0 */
     bool powered, booting;
     uint64_t ticks;           /* since the rig's time 0, with or without power */
     uint64_t restart_by_tick; /* 0 unless a restart waits for the master to read its reply */
@@ -44,7 +51,7 @@ void station_free(Station *station);
 void station_power(Station *station, bool on);
 /* Runs every tick and serves every chip event up to this time. An earlier time than before runs nothing. */
 void station_run(Station *station, uint64_t time_ns);
-/* The same, and then lets the firmware look at its chip whether or not an event waits. */
+/* The same, and then lets the firmware look at its bus whether or not an event waits. */
 void station_serve(Station *station, uint64_t time_ns);
 /* Lets a change that was made from outside the bus act, as far as it can without a tick. */
 void station_settle(Station *station);

@@ -11,6 +11,11 @@ def test_it_moves(start_rig, start_master):
     drive.outputs.target_velocity = 10_000
     master.run_until(lambda: drive.inputs.statusword & Status.TARGET_REACHED)
     assert rig.plant(1)["speed_rpm"] == pytest.approx(60, abs=1)
+
+def test_it_answers_on_can(start_rig):
+    bus = start_rig("servo", bus="canopen").can()              # a python-can bus; or .can("slcan")
+    bus.send(frame(0x601, "40 00 10 00 00 00 00 00"))          # frame is in harness.can_bus
+    assert bus.recv(10).arbitration_id == 0x581
 """
 
 from .cia402 import Control, Mode, State, Status

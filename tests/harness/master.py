@@ -162,7 +162,7 @@ class Master:
         self.soem.open(rig.iface)
         self.soem.sdo_read_timeout = self.soem.sdo_write_timeout = PATIENCE_US
         assert self.soem.config_init() > 0, "no drive answered"
-        self.drives = [Drive(slave, model) for slave, model in zip(self.soem.slaves, rig.models, strict=False)]
+        self.drives = [Drive(slave, model) for slave, model in zip(self.soem.slaves, rig.ethercat_models, strict=False)]
         wait_until(lambda: self.soem.read_state() == pysoem.PREOP_STATE)
 
     def close(self) -> None:

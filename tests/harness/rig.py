@@ -11,9 +11,12 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .cia402 import Address, spell
+
+if TYPE_CHECKING:
+    from can import BusABC
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("DRIVE402_PROGRAM") or os.environ.get("DRIVE402") or ROOT / "build/drive402").resolve()
@@ -42,8 +45,13 @@ def drive402(*arguments: Any, **variables: str) -> subprocess.CompletedProcess[s
 
 
 @functools.cache
-def describe(model: str) -> dict[str, Any]:
-    return json.loads(subprocess.check_output([PROGRAM, "export", "json", model]))
+def describe(model: str, *options: str) -> dict[str, Any]:
+    return json.loads(subprocess.check_output([PROGRAM, "export", *options, "json", model]))
+
+
+@functools.cache
+def _is_only_on_can(model: str) -> bool:
+    return drive402("export", "--bus=ethercat", "json", model).returncode != 0
 
 
 def _word(value: Any) -> str:
@@ -64,6 +72,7 @@ class Remote:
         status = self.status()
         self.clock = status["clock"]
         self.models = [drive["model"] for drive in status["drives"]]
+        self.ethercat_models = [drive["model"] for drive in status["drives"] if drive["bus"] == "ethercat"]
 
     def close(self) -> None:
         self._replies.close()
@@ -110,12 +119,13 @@ class Remote:
 
 
 class Rig(Remote):
-    """Starts the program, on an interface of its own."""
+    """Starts the program, on interfaces of its own."""
 
     def __init__(
         self,
         *models: str,
         count: int = 1,
+        bus: str | None = None,
         clock: str = "lockstep",
         cycle_s: float = 0.001,
         plant: Mapping[str, Any] | None = None,
@@ -126,6 +136,10 @@ class Rig(Remote):
         iface = f"rig{next(_interface_numbers)}"
         command: list[str | Path] = [PROGRAM, "run", *(models or ["cd300e"]), f"--count={count}", f"--clock={clock}"]
         command += [f"--cycle={cycle_s}s", f"--iface={iface}", *options]
+        command += [f"--bus={bus}"] if bus else []
+        self.can_name = f"{iface}can"
+        command += [f"--can={self.can_name}"] if bus == "canopen" or any(map(_is_only_on_can, models)) else []
+        self._can_buses: list[BusABC] = []
         command += [f"--plant={key}={_word(value)}" for key, value in (plant or {}).items()]
         command += [f"--set={spell(address)}={_word(value)}" for address, value in (objects or {}).items()]
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
@@ -142,8 +156,28 @@ class Rig(Remote):
         """All that the program has written to standard error."""
         return os.pread(self._log.fileno(), os.fstat(self._log.fileno()).st_size, 0).decode(errors="replace")
 
+    @property
+    def slcan_path(self) -> str:
+        return re.findall(r"slcan is on (.*)", self.log)[0]
+
+    @property
+    def can_variables(self) -> dict[str, str]:
+        """Add these to the environment of a SocketCAN program, and it finds the interface `can_name`."""
+        exported = re.findall(r"export (LD_PRELOAD=.*)", self.log)
+        return dict(pair.split("=", 1) for line in exported for pair in line.split()) | {"DRIVE402_CAN": self.can_name}
+
+    def can(self, link: str = "socket") -> "BusABC":
+        """Joins the CAN bus: by "slcan", or by a "socket", which is the kernel's or else one like the library's."""
+        from . import can_bus  # so that EtherCAT masters can use the harness without python-can
+
+        bus = can_bus.open_slcan(self.slcan_path) if link == "slcan" else can_bus.open_socket(self.can_variables)
+        self._can_buses.append(bus)
+        return bus
+
     def stop(self) -> int:
         """Returns the exit status. The log can still be read."""
+        for bus in self._can_buses:
+            bus.shutdown()
         self.close()
         self.process.terminate()
         try:
