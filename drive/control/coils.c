@@ -6,6 +6,7 @@
 /* An integral of voltage drifts, so the rotor's estimate is drawn to the field at this rate. */
 #define FLUX_LEAK_PER_S 60.0F
 #define MAX_ROTOR_SHARE 2.0F
+#define MAX_ERROR_ADVANCE_TURNS 0.1F
 
 void coils_configure(Coils *coils, const ControlSettings *settings) {
     const MotorData *motor = &settings->motor;
@@ -50,18 +51,25 @@ void coils_regulate(Coils *coils, Angle angle, float field_hz, float command_a, 
     coils->field = field;
     coils->command_a = command_a;
 
-    const Dq current_a = {coils->current_a.a * field.cosine + coils->current_a.b * field.sine,
-                          coils->current_a.b * field.cosine - coils->current_a.a * field.sine};
+    /* The voltage is aimed at where the field will be. Turning the error on as far would, at top speed, leave a steady
+     * current in a coil unopposed. */
+    const float advance_turns = field_hz * (DUTY_DELAY_TICKS * TICK_S);
+    const float excess_turns = advance_turns - bounded(advance_turns, MAX_ERROR_ADVANCE_TURNS);
+    const Phasor frame = phasor_at(angle + angle_of_turns(excess_turns));
+    const CoilPair error_a = {command_a * field.cosine - coils->current_a.a,
+                              command_a * field.sine - coils->current_a.b};
+    const Dq turned_a = {error_a.a * frame.cosine + error_a.b * frame.sine,
+                         error_a.b * frame.cosine - error_a.a * frame.sine};
     const Dq holding_v = {coils->integrator_v.d,
                           coils->integrator_v.q + finite_value(TWO_PI * field_hz * coils->inductance_h * command_a)};
-    const Dq wanted_v = {holding_v.d + coils->gains.v_per_a * (command_a - current_a.d),
-                         holding_v.q - coils->gains.v_per_a * current_a.q};
+    const Dq wanted_v = {holding_v.d + coils->gains.v_per_a * turned_a.d,
+                         holding_v.q + coils->gains.v_per_a * turned_a.q};
     const bool powered = link_is_usable(link_v);
     const Dq voltage_v = coils->voltage_v = limit_voltage(coils, wanted_v, powered ? link_v : 0);
     coils->integrator_v.d += coils->gains.integral_per_tick * (voltage_v.d - holding_v.d);
     coils->integrator_v.q += coils->gains.integral_per_tick * (voltage_v.q - holding_v.q);
 
-    const Phasor aim = phasor_at(angle + (Angle)position_from_rev(field_hz * (DUTY_DELAY_TICKS * TICK_S)));
+    const Phasor aim = phasor_at(angle + angle_of_turns(advance_turns));
     coils->acting_v = coils->next_v;
     coils->next_v = (CoilPair){voltage_v.d * aim.cosine - voltage_v.q * aim.sine,
                                voltage_v.d * aim.sine + voltage_v.q * aim.cosine};

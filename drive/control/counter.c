@@ -4,6 +4,8 @@
 
 /* A shaft that turns back over the same edge has no known speed: this keeps only its direction. */
 #define CREEP_REV 0x1p-40F
+/* Counts that come quicker than this are timed together. */
+#define AVERAGING_TICKS 32.0F
 
 bool counter_configure(Counter *counter, const ControlSettings *settings) {
     const bool changed = counter->reversed != settings->encoder_reversed || counter->counts != settings->encoder_counts;
@@ -43,11 +45,16 @@ static float smooth_travel_rev(Counter *counter, float counted_rev) {
         counter->beyond_rev = bounded(before_rev + counter->step_rev, half_rev);
         return counter->beyond_rev - before_rev;
     }
-    const float step_rev = counted_rev / (float)counter->quiet_ticks;
-    const bool turned_back = step_rev * counter->step_rev < 0;
-    counter->step_rev = turned_back ? sign_of(step_rev) * CREEP_REV : step_rev;
+    const float ticks = (float)counter->quiet_ticks, direction = sign_of(counted_rev);
+    if (counted_rev * counter->step_rev < 0)
+        counter->step_rev = direction * CREEP_REV;
+    else
+        counter->step_rev += (counted_rev - counter->step_rev * ticks) / larger(ticks, AVERAGING_TICKS);
     counter->quiet_ticks = 0;
-    counter->beyond_rev = bounded(0.5F * counter->step_rev, half_rev) - sign_of(step_rev) * half_rev;
+    /* The edge came within this tick. */
+    const float past_edge_rev = direction * (before_rev + counter->step_rev - counted_rev) + half_rev;
+    const float most_rev = smaller(magnitude(counter->step_rev), counter->count_rev);
+    counter->beyond_rev = direction * (clamp(past_edge_rev, 0, most_rev) - half_rev);
     return counted_rev + counter->beyond_rev - before_rev;
 }
 

@@ -11,7 +11,7 @@ typedef struct {
     float count_rev;
 
     float beyond_rev;     /* how far the shaft is thought to be from the middle of its count */
-    float step_rev;       /* a tick's travel, from the time between the last two counts */
+    float step_rev;       /* a tick's travel, from the time between counts */
     uint32_t quiet_ticks; /* since the last count */
 } Counter;
 

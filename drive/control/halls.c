@@ -1,6 +1,5 @@
 #include "drive/control/halls.h"
 
-#include "drive/base/position.h"
 #include "drive/control/bounds.h"
 
 enum { SECTORS = 6 };
@@ -9,7 +8,7 @@ enum { SECTORS = 6 };
 static const uint8_t sector_of[] = {[5] = 0, [1] = 1, [3] = 2, [2] = 3, [6] = 4, [4] = 5};
 
 void halls_configure(Halls *halls, const ControlSettings *settings) {
-    halls->trim = (Angle)position_from_rev(finite_value(settings->hall_offset_deg) / 360);
+    halls->trim = angle_of_turns(finite_value(settings->hall_offset_deg) / 360);
     if (halls->pole_pairs != settings->motor.pole_pairs) halls->fixed = false;
     halls->pole_pairs = settings->motor.pole_pairs;
 }

@@ -1,7 +1,7 @@
 /* Sine and cosine without a maths library. */
 #pragma once
 
-#include "drive/base/maths.h"
+#include "drive/base/position.h"
 
 /* 2^32 is a full circle, so angles wrap by themselves. */
 typedef uint32_t Angle;
@@ -9,6 +9,10 @@ typedef uint32_t Angle;
 typedef struct {
     float cosine, sine;
 } Phasor;
+
+static inline Angle angle_of_turns(float turns) {
+    return (Angle)position_from_rev(turns);
+}
 
 /* Both parts are within 1e-5. */
 static inline Phasor phasor_at(Angle angle) {

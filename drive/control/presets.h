@@ -20,6 +20,6 @@
 #define HUB_CONTROL                                                                                                    \
     .motor = {15, 0.2F, 0.4e-3F, 0.73F, 0.01F, 15 / SQRT_2, 1000 / 60.0F, MOTOR_HUB}, .encoder_counts = 4096,          \
     .fitted_encoder_counts = 4096, .incremental_encoder = true, .current_limit_a = 30, .current_bandwidth_hz = 1000,   \
-    .gains = {{10, 35, 10, 30}}, .inertia_ratio = 8, .velocity_filter_order = 1, .velocity_filter_hz = 100,            \
+    .gains = {{10, 35, 10, 30}}, .inertia_ratio = 8, .velocity_filter_order = 2, .velocity_filter_hz = 150,            \
     .torque_filter_order = 1, .torque_filter_hz = 300, .velocity_feedforward = 1, .velocity_feedforward_hz = 100,      \
     .torque_feedforward = 1, .torque_feedforward_hz = 100

@@ -17,8 +17,9 @@ enum { SETTLING_TICKS = 60 * TICKS_PER_MS, ALIGNING_TICKS = 40 * TICKS_PER_MS };
 #define CATCH_UP_SPEED 0.6F
 
 /* As shares of the rotor's natural frequency in the field. */
-#define DAMPING_GAIN 0.7F
-#define DAMPING_RETURN 0.125F
+#define DAMPING_GAIN 0.4F
+#define DAMPING_RETURN 0.08F
+#define DAMPING_MEAN 0.04F
 #define MAX_NATURAL_RAD_S 2000.0F
 #define MAX_DAMPING_TURNS 0.25F
 
@@ -68,16 +69,13 @@ void stepper_configure(Stepper *stepper, const ControlSettings *settings, bool o
     coils_configure(&stepper->coils, settings);
 }
 
-static Angle angle_of(float turns) {
-    return (Angle)position_from_rev(turns);
-}
-
 void stepper_start(Stepper *stepper, const ControlSettings *settings, Position position) {
     const bool absolute = stepper_uses_encoder(stepper) && !settings->incremental_encoder;
     stepper->indexer = (Indexer){position};
     stepper->alignment = (Alignment){.done = absolute};
     /* An encoder reads the lower edge of its count. */
-    stepper->offset = absolute ? angle_of(0.5F * stepper->count_turns) : HOME_ANGLE - (Angle)position * stepper->teeth;
+    stepper->offset =
+        absolute ? angle_of_turns(0.5F * stepper->count_turns) : HOME_ANGLE - (Angle)position * stepper->teeth;
 }
 
 static float lag_rev(const Stepper *stepper, const Encoder *encoder) {
@@ -97,11 +95,11 @@ static void align(Stepper *stepper, const Encoder *encoder) {
         if (magnitude(encoder->speed_rps.value) < REALIGNING_RPS) return;
         const Phasor believed = phasor_at((Angle)encoder->position * stepper->teeth + stepper->offset);
         stepper->offset -=
-            angle_of(REALIGNING_PER_S * TICK_S / TWO_PI * coils_lead_over_rotor(&stepper->coils, believed));
+            angle_of_turns(REALIGNING_PER_S * TICK_S / TWO_PI * coils_lead_over_rotor(&stepper->coils, believed));
         return;
     }
     if (++alignment->ticks <= SETTLING_TICKS) return;
-    alignment->lag_sum_rev += lag_rev(stepper, encoder);
+    alignment->lag_sum_rev += lag_rev(stepper, encoder) + stepper->damping_turns / larger((float)stepper->teeth, 1);
     if (alignment->ticks < SETTLING_TICKS + ALIGNING_TICKS) return;
     shift_indexer(stepper, position_from_rev(-alignment->lag_sum_rev / ALIGNING_TICKS));
     alignment->done = true;
@@ -152,7 +150,7 @@ static void damp(Stepper *stepper) {
     const float natural_rad2_s2 = TWO_PI * (float)stepper->teeth * stepper->rps2_per_a * stepper->current_a;
     const float per_tick = smaller(square_root(natural_rad2_s2), MAX_NATURAL_RAD_S) * TICK_S;
     const float swing = coils_lead_over_rotor(&stepper->coils, stepper->coils.field) - stepper->mean_load;
-    stepper->mean_load = without_denormals(stepper->mean_load + per_tick * DAMPING_RETURN * swing);
+    stepper->mean_load = without_denormals(stepper->mean_load + per_tick * DAMPING_MEAN * swing);
     const float change = DAMPING_GAIN / TWO_PI * swing + DAMPING_RETURN * stepper->damping_turns;
     stepper->damping_turns = without_denormals(bounded(stepper->damping_turns - per_tick * change, MAX_DAMPING_TURNS));
 }
@@ -208,7 +206,7 @@ void stepper_run(Stepper *stepper, uint8_t mode, Motion motion, float speed_limi
     const bool closed = stepper->settings.loop == STEPPER_CLOSED_LOOP && stepper->alignment.done;
     const float shift_turns = closed ? close_loop(stepper, encoder) : stepper->damping_turns;
     choose_current(stepper);
-    coils_regulate(&stepper->coils, microstep_angle(stepper) + angle_of(shift_turns),
+    coils_regulate(&stepper->coils, microstep_angle(stepper) + angle_of_turns(shift_turns),
                    stepper->indexer.velocity_rps * (float)stepper->teeth, stepper->current_a, link_v, duty);
     stepper->demand_rps = motion.velocity_rps;
     stepper->mode = mode;

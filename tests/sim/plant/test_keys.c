@@ -70,7 +70,10 @@ TEST(every_key_reads_back_as_it_was_written) {
         if (key->read_only) continue;
         if (key->none_allowed) assert_reads_back(key, "none");
         if (key->kind == PLANT_FLAG) assert_reads_back(key, "true");
-        if (key->kind == PLANT_NUMBER) assert_reads_back(key, key->maximum > 2 ? "1.2345" : "0.0003");
+        if (plant_key_is_whole(key))
+            assert_reads_back(key, "63");
+        else if (key->kind == PLANT_NUMBER)
+            assert_reads_back(key, key->maximum > 2 ? "1.2345" : "0.0003");
         for (size_t word = 0; plant_key_word(key, word); word++)
             assert_reads_back(key, plant_key_word(key, word));
     }
@@ -113,7 +116,7 @@ static void set_at_random(Fixture *f, const PlantKey *key, uint64_t *seed) {
     } else {
         const double small = key->maximum * pow(10, random_between(seed, -12, 0));
         const double numbers[] = {key->minimum, key->maximum, fmax(small, key->minimum), fmax(-small, key->minimum)};
-        set(f, key->name, numbers[choice % 4]);
+        set(f, key->name, plant_key_is_whole(key) ? floor(numbers[choice % 4]) : numbers[choice % 4]);
     }
 }
 
@@ -130,9 +133,12 @@ static void drive_at_random(Fixture *f, uint64_t *seed) {
 TEST(no_accepted_values_and_no_outputs_make_it_blow_up) {
     uint64_t seed = 2;
     for (int machine = 0; machine < 100; machine++) {
-        Fixture f = servo();
+        const char *const motors[] = {"CM10-B60T01330B", "nema23", "hub-6.5in"};
+        Kit kit = servo_kit();
+        kit.motor = motors[machine % 3];
+        Fixture f = fixture_from(kit, 1);
         for (int change = 0; change < 60; change++) {
-            const PlantKey *key = plant_key_at(&f.plant, random_bits(&seed) % 50);
+            const PlantKey *key = plant_key_at(&f.plant, random_bits(&seed) % 56);
             if (key && !key->read_only) set_at_random(&f, key, &seed);
             drive_at_random(&f, &seed);
             run(&f, 200);
