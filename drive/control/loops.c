@@ -184,6 +184,8 @@ void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *fe
         .changed = demand->mode != loops->mode || gain_set != loops->gain_set,
     };
     if (demand->mode != loops->mode) enter_mode(loops, &task, demand->mode, feedback);
+    if (demand->source != loops->source && demand->mode >= CONTROL_VELOCITY && loops->mode >= CONTROL_VELOCITY)
+        feedback->integrator_a += loops->torque_offset_a - task.torque_a;
 
     float wanted_a;
     if (demand->mode == CONTROL_TORQUE) {
@@ -205,6 +207,7 @@ void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *fe
 
     loops->mode = demand->mode;
     loops->gain_set = gain_set;
+    loops->source = demand->source;
     loops->last_velocity_rps = feedback->velocity_rps;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     float velocity_feedforward, torque_feedforward_a_per_rps2;
 
     LowPass velocity_feedforward_filter, torque_feedforward_filter, torque_filter;
-    uint8_t mode, gain_set;
+    uint8_t mode, gain_set, source;
     float last_velocity_rps, torque_offset_a; /* the last tick's */
     float unfiltered_command_a;
     /* What a change of mode or gains would have stepped each command by. They fade away. */

@@ -16,6 +16,7 @@ typedef struct {
     float torque_min_nm, torque_max_nm;
     float speed_limit_rps; /* bounds the velocity command; the torque mode backs off to keep to it */
     uint8_t gain_set;
+    uint8_t source; /* names whoever sets the demand: a new one's torque offset is bumpless too */
     bool clear_integrator;
     bool short_windings; /* while the mode is CONTROL_OFF, which brakes the motor */
 } Demand;
