@@ -109,6 +109,7 @@ static Abort write_object(Drive *drive, const Object *object, ObjectValue value)
         .output_count = 8, \
         .input_wiring = {INPUT_LIMIT_NEGATIVE, INPUT_LIMIT_POSITIVE, INPUT_HOME, INPUT_PROBE_1, INPUT_PROBE_2}, \
     }, \
+    .files = &standard_files, \
     .hooks = {.read = read_object, .write = write_object}
 /* clang-format on */
 
