@@ -138,6 +138,25 @@ TEST(a_larger_flash_opens_the_image_of_a_smaller) {
     assert_true(flash_program(&run->flash, STORAGE_BYTES, word));
 }
 
+TEST(only_written_sectors_beyond_the_store_are_kept_and_they_must_fit_the_chip) {
+    enum { FAR = 3 * STORAGE_BYTES + FLASH_WORD_BYTES };
+    Run *run = *state;
+    assert_true(start_again(run, 4 * STORAGE_BYTES));
+    assert_true(flash_program(&run->flash, FAR, word));
+    assert_true(store(run));
+    struct stat file;
+    assert_int_equal(stat("a/b/drive-1.flash", &file), 0);
+    assert_int_equal(file.st_size, STORAGE_BYTES + 4 + FLASH_SECTOR_BYTES + 4);
+
+    uint8_t found[FLASH_WORD_BYTES];
+    assert_true(start_again(run, 4 * STORAGE_BYTES));
+    flash_read(&run->flash, FAR, found, sizeof found);
+    assert_memory_equal(found, word, sizeof found);
+    assert_true(flash_is_blank(&run->flash, 0));
+    assert_true(start_again(run, 2 * STORAGE_BYTES));
+    assert_false(flash_is_blank(&run->flash, 0));
+}
+
 TEST(a_second_instance_is_refused) {
     Run *run = *state;
     assert_null(state_folder_open("a/../a/b", &run->failure));
@@ -246,6 +265,7 @@ int main(void) {
         IN_A_NEW_FOLDER(everything_comes_back_exactly),
         IN_A_NEW_FOLDER(what_was_never_written_gets_no_file),
         IN_A_NEW_FOLDER(a_larger_flash_opens_the_image_of_a_smaller),
+        IN_A_NEW_FOLDER(only_written_sectors_beyond_the_store_are_kept_and_they_must_fit_the_chip),
         IN_A_NEW_FOLDER(a_second_instance_is_refused),
         IN_A_NEW_FOLDER(a_file_is_no_folder_and_a_folder_is_no_file),
         IN_A_NEW_FOLDER(a_bad_description_is_refused_with_its_cause),
