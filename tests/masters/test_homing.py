@@ -352,3 +352,24 @@ def test_an_input_homes_an_enabled_axis_and_hands_it_back(start_machine, model):
     machine.wait(0.2)
     assert machine.shows(Status.TARGET_REACHED)
     assert (machine.shaft_rev, machine.zero_rev) == pytest.approx((1, 1), abs=TOLERANCE_REV)
+
+
+def test_halt_also_interrupts_a_run_that_the_servo_began_by_itself(start_machine):
+    machine = start_machine("servo", automatic("servo", 1))
+    machine.enable(Mode.PP)
+    machine.wait(0.1)
+    machine.send(Control.ENABLE | Control.HALT)
+    machine.wait(1)
+    assert (machine.shaft_rev < 0.7, machine.rig.axis_status()["homed"]) == (True, False)
+
+
+def test_a_load_that_outweighs_the_hard_stop_current_ends_the_run_and_is_held(start_machine, model):
+    machine = start_machine(model, stop_positive_rev=2)
+    machine.enable(Mode.HOMING)
+    machine.plant(load_torque_nm=-1)
+    machine.wait(0.3)
+    machine.write("homing_method", -18)
+    machine.send(Control.ENABLE | Control.START)
+    machine.wait(0.5)
+    assert (machine.homing_bits, machine.speed_rps) == (FAILED, pytest.approx(0, abs=0.02))
+    assert machine.shaft_rev > 0.2
