@@ -5,6 +5,7 @@
 #include "host/cli/status_table.h"
 #include "host/control/client.h"
 #include "host/export/export.h"
+#include "host/pack/pack.h"
 #include "host/run/names.h"
 #include "host/run/options.h"
 #include "host/run/run.h"
@@ -94,6 +95,10 @@ static bool export_model(Call *call) {
     return format->write(model, stdout) || FAIL_ERRNO(&call->failure, "cannot write to standard output");
 }
 
+static bool pack(Call *call) {
+    return pack_run(call->arguments, &call->failure);
+}
+
 static void print_json(const json_t *value, size_t layout) {
     (void)json_dumpf(value, stdout, PROTOCOL_JSON_FORMAT | layout);
     putchar('\n');
@@ -135,6 +140,7 @@ static const Command commands[] = {
      "start drives, and run the command on a private network with them", 0, SIZE_MAX, run},
     {"models", "", "list the models that DRIVE can name", 0, 0, list_models},
     {"export", EXPORT_USAGE, "write a model's description to standard output", 2, SIZE_MAX, export_model},
+    {"pack", PACK_USAGE, "write a file for FoE or Modbus to standard output, or say what one holds", 1, SIZE_MAX, pack},
     {"status", "[--json]", "show the running drives' states, modes, positions and faults", 0, 1, show_status},
     {"get", "DRIVE OBJECT", "print an object's value, as in: get 1 6041", 2, 2, ask_and_print},
     {"set", "DRIVE OBJECT VALUE", "write an object with the checks of an SDO, as in: set 1 6099:01 5000", 3, 3,

@@ -62,6 +62,7 @@ static void bus_refused(Notice *notice, const Model *model, const uint32_t *valu
         words_for_al_code(code));
     switch (code) {
     case AL_CODE_BAD_TRANSITION: add(notice, " (the drive is in %s)", words_for_bus_state(found)); break;
+    case AL_CODE_BOOT_MAILBOX_SET_UP:
     case AL_CODE_MAILBOX_SET_UP:
     case AL_CODE_INPUT_SET_UP:
     case AL_CODE_OUTPUT_SET_UP: add_sync_manager_mismatch(notice, found, expected); break;

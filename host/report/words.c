@@ -92,9 +92,11 @@ const char *words_for_abort(uint32_t abort) {
 
 const char *words_for_al_code(unsigned code) {
     static const Phrase phrases[] = {
-        {AL_CODE_BAD_TRANSITION, "states must be entered in the order INIT, PRE-OP, SAFE-OP, OP"},
+        {AL_CODE_BAD_TRANSITION,
+         "states must be entered in the order INIT, PRE-OP, SAFE-OP, OP; BOOT borders only on INIT"},
         {AL_CODE_UNKNOWN_STATE, "there is no such state"},
         {AL_CODE_NO_BOOT, "the drive has no BOOT state"},
+        {AL_CODE_BOOT_MAILBOX_SET_UP, "the mailbox's sync managers differ from the SII's Bootstrap mailbox"},
         {AL_CODE_MAILBOX_SET_UP, "the mailbox's sync managers differ from the SII"},
         {AL_CODE_NO_OUTPUTS, "no process data has arrived; send it cyclically before asking for OP"},
         {AL_CODE_SYNC_ERROR, "process data came too late for SYNC0"},

@@ -30,9 +30,8 @@ static void on_event(void *context, Station *station, const Event *event) {
     Bench *bench = context;
     Failure failure;
     /* A failure here is not the end: the store is tried again at exit. */
-    if (bench->state && (event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED) &&
-        !store_drive(bench, station, &failure))
-        say("%s", failure.message);
+    const bool stored = event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED || event->kind == EVENT_FILE_STORED;
+    if (bench->state && stored && !store_drive(bench, station, &failure)) say("%s", failure.message);
     log_event(&bench->drives[station->setup.number - 1].log, station, event);
 }
 

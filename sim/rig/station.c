@@ -16,6 +16,7 @@ static void no_lock(void *context) {
 static void report(void *context, const Event *event) {
     Station *station = context;
     if (event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED) station->board.keep_pinned = false;
+    if (event->kind == EVENT_FILE_STORED && event->values[0] == FILE_CONFIGURATION) station->board.keep_pinned = false;
     station->setup.report(station->setup.context, station, event);
 }
 
@@ -71,7 +72,7 @@ bool station_init(Station *station, const StationSetup *setup) {
         .strict = setup->strict,
         .keep_pinned = true,
     };
-    flash_init(&station->flash, STORAGE_BYTES);
+    flash_init(&station->flash, files_flash_bytes(model));
     for (unsigned axis = 0; axis < model->axis_count; axis++) {
         /* An odd multiplier gives each axis of each drive noise of its own. */
         const uint64_t seed = setup->seed ^ (setup->number * MAX_AXES + axis) * 0x9E3779B97F4A7C15U;
