@@ -2,6 +2,7 @@
 
 #include "drive/base/bytes.h"
 #include "host/base/suggest.h"
+#include "host/cli/export_command.h"
 #include "host/cli/status_table.h"
 #include "host/control/client.h"
 #include "host/export/export.h"
@@ -39,60 +40,8 @@ static bool list_models(Call *call) {
     return true;
 }
 
-#define EXPORT_USAGE "[--bus ethercat|canopen] FORMAT DRIVE"
-
-typedef struct {
-    const char *format, *drive;
-    BusChoice bus;
-} ExportWish;
-
-static bool parse_export(ExportWish *wish, char *const *at, Failure *failure) {
-    static const char joined[] = "--bus=";
-    for (; *at; at++) {
-        const char *bus = strncmp(*at, joined, strlen(joined)) == 0 ? *at + strlen(joined) : NULL;
-        if (strcmp(*at, "--bus") == 0) bus = at[1] ? *++at : "";
-        if (bus && !name_bus(bus, &wish->bus, failure)) return false;
-        if (bus) continue;
-        if (**at == '-')
-            return FAIL_USAGE(failure, "unknown option '%.100s'; usage: drive402 export " EXPORT_USAGE, *at);
-        if (wish->drive) return FAIL_USAGE(failure, "too many arguments; usage: drive402 export " EXPORT_USAGE);
-        *(wish->format ? &wish->drive : &wish->format) = *at;
-    }
-    return wish->drive || FAIL_USAGE(failure, "too few arguments; usage: drive402 export " EXPORT_USAGE);
-}
-
-/* Some formats belong to one bus, and so choose it. */
-static const Model *model_to_export(const ExportWish *wish, Failure *failure) {
-    const bool for_ethercat = strcmp(wish->format, "esi") == 0 || strcmp(wish->format, "sii") == 0;
-    const BusChoice bus = for_ethercat ? ON_ETHERCAT : strcmp(wish->format, "eds") == 0 ? ON_CANOPEN : wish->bus;
-    const char *bus_name = bus == ON_CANOPEN ? "CANopen" : "EtherCAT";
-    const Model *model = name_model(wish->drive, failure);
-    if (!model) return NULL;
-    model = model_on_bus(model, bus);
-    if (wish->bus != ON_DEFAULT_BUS && wish->bus != bus)
-        failure_set(failure, EXIT_USAGE, "%s is a format of %s; leave out --bus", wish->format, bus_name);
-    else if (!model_is_on(model, bus))
-        failure_set(failure, EXIT_USAGE, "%s has no %s, and so no %s for it", model->name, bus_name, wish->format);
-    else
-        return model;
-    return NULL;
-}
-
 static bool export_model(Call *call) {
-    ExportWish wish = {0};
-    if (!parse_export(&wish, call->arguments, &call->failure)) return false;
-    const ExportFormat *format = export_find_format(wish.format);
-    if (!format) {
-        Suggestion suggestion = {.typed = wish.format};
-        for (format = export_formats; format->name; format++)
-            suggestion_offer(&suggestion, format->name);
-        return suggestion_fail(&suggestion, "format", &call->failure);
-    }
-    const Model *model = model_to_export(&wish, &call->failure);
-    if (!model) return false;
-    if (format->binary && isatty(STDOUT_FILENO))
-        return FAIL_USAGE(&call->failure, "%s is binary; send it to a file with > %s.bin", format->name, model->name);
-    return format->write(model, stdout) || FAIL_ERRNO(&call->failure, "cannot write to standard output");
+    return export_command_run(call->arguments, &call->failure);
 }
 
 static bool pack(Call *call) {

@@ -1,5 +1,8 @@
 #include "host/export/describe.h"
 
+#include "drive/bus/canopen/protocol.h"
+#include "drive/bus/link.h"
+#include "drive/dictionary/signal.h"
 #include "sim/sii.h"
 
 #include <float.h>
@@ -51,11 +54,16 @@ bool describe_has_default(const Object *object) {
     return object->type == TYPE_STRING || ((object->flags & OBJECT_READ) && !object_is_measured(object));
 }
 
+bool describe_follows_node_id(const Object *object) {
+    return object->signal == SIGNAL_COB_ID && cob_id_follows_node(object->initial.u);
+}
+
 unsigned describe_choice_count(const Object *object) {
     return object->unit && object->unit->base == BASE_CHOICE ? object->unit->choice_count : 0;
 }
 
 int64_t describe_integer(const Object *object, ObjectValue value) {
+    if (object->signal == SIGNAL_COB_ID) return cob_id_for_node(value.u, 0);
     return object_is_signed(object) ? (int64_t)value.i : (int64_t)value.u;
 }
 
@@ -72,13 +80,17 @@ NumberText describe_number(const Object *object, ObjectValue value) {
     return number;
 }
 
+static bool is_in_use(const Model *model, uint16_t mapping, PdoDirection direction) {
+    if (!model->canopen) return pdo_assigned_at_power_up(model, mapping, direction);
+    return !(model_initial(model, mapping - INDEX_PDO_TO_MAPPING, PDO_SUB_ID) & COB_INVALID);
+}
+
 bool describe_next_pdo(const Model *model, DefaultPdo *pdo) {
     const Object *end = model->objects + model->object_count;
     for (const Object *row = pdo->group ? pdo->group + 1 : model->objects; row < end; row++) {
         const PdoDirection direction = pdo_is_mapping(row->index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
         if (row->sub != 0 || !pdo_is_mapping(row->index, direction)) continue;
-        *pdo = (DefaultPdo){row, direction, pdo_assigned_at_power_up(model, row->index, direction),
-                            (uint8_t)row->initial.u};
+        *pdo = (DefaultPdo){row, direction, is_in_use(model, row->index, direction), (uint8_t)row->initial.u};
         return true;
     }
     return false;

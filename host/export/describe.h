@@ -37,6 +37,8 @@ const char *describe_severity(const FaultType *fault);
 const char *describe_unit(const Object *object);
 /* False for measured values, and for those that cannot be read. */
 bool describe_has_default(const Object *object);
+/* Its default is a COB-ID to which the node id is added. */
+bool describe_follows_node_id(const Object *object);
 /* The only values that the object takes; 0 if it is not limited to a list. */
 unsigned describe_choice_count(const Object *object);
 int64_t describe_integer(const Object *object, ObjectValue value);

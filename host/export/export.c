@@ -18,8 +18,9 @@ static bool export_sii(const Model *model, FILE *out) {
 }
 
 const ExportFormat export_formats[] = {
-    {"esi", "the EtherCAT device description, in XML", false, export_esi},
-    {"sii", "the image of the EtherCAT EEPROM", true, export_sii},
+    {"esi", "the EtherCAT device description, in XML", false, export_esi, EXPORT_ETHERCAT},
+    {"sii", "the image of the EtherCAT EEPROM", true, export_sii, EXPORT_ETHERCAT},
+    {"eds", "the CANopen electronic data sheet", false, export_eds, EXPORT_CANOPEN},
     {"json", "the objects, PDOs and faults, for programs", false, export_json},
     {"markdown", "the reference page of objects, PDOs and faults", false, export_markdown},
     {NULL},
@@ -29,4 +30,9 @@ const ExportFormat *export_find_format(const char *name) {
     for (const ExportFormat *format = export_formats; format->name; format++)
         if (strcmp(format->name, name) == 0) return format;
     return NULL;
+}
+
+const Model *export_subject(const ExportFormat *format, const Model *model) {
+    if (format->bus == EXPORT_CANOPEN) return model->canopen ? model : model->on_canopen;
+    return format->bus == EXPORT_ETHERCAT && model->canopen ? NULL : model;
 }

@@ -3,6 +3,7 @@
 
 #include "host/export/export.h"
 
+bool export_eds(const Model *model, FILE *out);
 bool export_esi(const Model *model, FILE *out);
 bool export_json(const Model *model, FILE *out);
 bool export_markdown(const Model *model, FILE *out);

@@ -33,7 +33,7 @@ static json_t *object_json(const Object *object) {
     const bool ranged = object_has_range(object);
     const unsigned flags = object->flags;
     /* clang-format off */
-    return json_pack("{si si ss ss si ss so so so so ss? sb sb sb sb sb sb sb sb}",
+    return json_pack("{si si ss ss si ss so so so so ss? sb sb sb sb sb sb sb sb sb}",
         "index", object->index,
         "sub", object->sub,
         "name", object->name,
@@ -45,6 +45,7 @@ static json_t *object_json(const Object *object) {
         "max", ranged ? value_json(object, object->max) : json_null(),
         "choices", choices_json(object),
         "unit", describe_unit(object),
+        "plus_node_id", describe_follows_node_id(object),
         "group", flags & OBJECT_GROUP,
         "rx_mappable", flags & OBJECT_RX,
         "tx_mappable", flags & OBJECT_TX,

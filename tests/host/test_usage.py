@@ -39,6 +39,15 @@ def test_every_listed_model_exports_and_runs():
     assert [drive["model"] for drive in status["drives"]] == names * 2
 
 
+def test_export_takes_the_side_of_a_model_that_is_asked_for():
+    def has_heartbeat(*options):
+        objects = json.loads(drive402("export", "json", "servo", *options).stdout)["objects"]
+        return any(row["index"] == 0x1017 for row in objects)
+
+    assert [has_heartbeat(), has_heartbeat("--bus=ethercat"), has_heartbeat("--bus", "canopen")] == [False, False, True]
+    assert drive402("export", "eds", "servo").stdout == drive402("export", "--bus=canopen", "eds", "servo").stdout != ""
+
+
 def test_a_binary_export_is_kept_off_a_terminal():
     keyboard, terminal = pty.openpty()
     result = subprocess.run([PROGRAM, "export", "sii", "servo"], stdout=terminal, stderr=subprocess.PIPE, text=True)
@@ -64,6 +73,20 @@ def test_output_that_cannot_be_written_is_a_failure():
         ("status --jsn", "did you mean '--json'?"),
         ("export jsno servo", "unknown format 'jsno'; did you mean 'json'?"),
         ("export esi sevro", "unknown model 'sevro'; did you mean 'servo'?"),
+        ("export json servo servo", "too many arguments"),
+        ("export --bus canopen json", "too few arguments"),
+        ("export json servo --bus", "--bus takes ethercat or canopen"),
+        ("export --buss=canopen json servo", "unknown option '--buss=canopen'"),
+        ("export --bus canopen json cd300e", "cd300e has only EtherCAT"),
+        ("export --bus canopen esi servo", "esi is a format of EtherCAT"),
+        ("export eds cd300e", "cd300e has no CANopen"),
+        ("run servo --bus can", "--bus takes ethercat or canopen, not 'can'"),
+        ("run cd300e --bus canopen", "none of these drives has CANopen"),
+        ("run servo --can can0", "--can needs a drive on CAN"),
+        ("run servo --bus canopen --can a/b", "--can takes a name"),
+        ("run servo --bus canopen --can lo", "'lo' is not a CAN interface"),
+        ("run servo --bus canopen --count 128", "128 CANopen nodes, and a bus holds at most 127"),
+        ("run cd300e servo --bus canopen --count 64", "drive 128 is on CAN"),
         ("run", "name at least one drive"),
         ("run CD300", "unknown model 'CD300'; did you mean 'cd300e'?"),
         ("run servo python3 master.py", "A command goes after --"),
