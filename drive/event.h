@@ -9,7 +9,8 @@ typedef enum {
     EVENT_BUS_REFUSED,    /* requested state, AL status code, the number that was found, the one that was expected */
     EVENT_BUS_TRIPPED,    /* state fallen to, AL status code, the limit that was passed (us, or a count) */
     EVENT_SDO_REFUSED,    /* address, Abort, 1 for a write, the bytes that were sent */
-    EVENT_VALUE_IGNORED,  /* address, Abort, the value: a PDO or the store held one that its object refuses */
+    EVENT_VALUE_IGNORED,  /* address, Abort, the value: a PDO or the store held one that its object refuses; or, with no
+                             Abort, it was taken and means nothing */
     EVENT_POWER_STATE,    /* old and new PowerState, controlword */
     EVENT_MODE,           /* old and new mode of operation */
     EVENT_FAULT,          /* the model's code, FaultCause, measured value and limit (float bits, in the cause's unit) */
@@ -29,6 +30,7 @@ typedef enum {
     EVENT_CAN_TIMEOUT,    /* the Traffic that stopped, its CAN id, the limit in ms */
     EVENT_CAN_LENGTH,     /* Traffic, CAN id, the bytes that came, those expected */
     EVENT_RPDO_IGNORED,   /* CAN id, NmtState, node id */
+    EVENT_MISTAKE,        /* Mistake, and its three numbers */
     EVENT_KINDS,
 } EventKind;
 

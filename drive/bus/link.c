@@ -17,6 +17,7 @@ void drive_outputs_received(Drive *drive, uint32_t cycle_ns) {
         Axis *axis = &drive->setup.axes[n];
         cyclic_note_arrival(&axis->cyclic, drive->ticks, cycle_ns);
         axis_command(axis);
+        mistakes_check_cycle(axis);
     }
 }
 

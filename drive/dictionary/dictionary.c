@@ -89,6 +89,8 @@ static bool belongs_to_bus(const Object *object) {
 void dictionary_assign(Drive *drive, const Object *object, ObjectValue value) {
     *slot_of(drive, object) = value;
     if (belongs_to_bus(object)) drive->bus.settings_changed = true;
+    if (object->unit && object->unit->choices && !unit_find_choice(object->unit, value.i))
+        drive_report(drive, (Event){EVENT_VALUE_IGNORED, .values = {object_address(object), ABORT_NONE, value.u}});
     if (object->flags & OBJECT_AT_RESTART) return;
     if (object->signal == SIGNAL_MODEL_SETTING) drive->setup.model->hooks.apply(drive, object);
     Axis *axis = axis_of(drive, object);

@@ -39,6 +39,7 @@ void axis_start(Axis *axis, const AxisSamples *samples) {
     axis->protect.temperature_c = samples->temperature_c;
     axis->demand.motion.position = axis_feedback(axis)->position;
     axis->cyclic.period_chosen = false; /* the power-up value is no choice of the master's */
+    axis->mistakes.target_position = axis->settings.target_position;
     power_start(axis);
     homing_power_up(axis);
     inputs_start(axis, samples);
@@ -80,6 +81,7 @@ void axis_command(Axis *axis) {
     modes_command(axis, (rising_bits & CONTROL_START) != 0);
     update_demand_limits(axis);
     probes_command(axis);
+    mistakes_check_commands(axis, (rising_bits & CONTROL_START) != 0);
 }
 
 static void supervise(Axis *axis, const AxisOutputs *outputs) {
@@ -90,6 +92,7 @@ static void supervise(Axis *axis, const AxisOutputs *outputs) {
     power_supervise(axis);
     gear_follow(&axis->gear, axis_feedback(axis)->position);
     axis_command(axis);
+    mistakes_supervise(axis);
     outputs_supervise(axis);
 }
 

@@ -9,6 +9,7 @@
 #include "drive/profile/homing.h"
 #include "drive/profile/interpolated_position.h"
 #include "drive/profile/limits.h"
+#include "drive/profile/mistakes.h"
 #include "drive/profile/modes.h"
 #include "drive/profile/power.h"
 #include "drive/profile/probes.h"
@@ -46,6 +47,7 @@ typedef struct Axis {
     Planner planner;
     Limits limits;
     Windows windows;
+    Mistakes mistakes;
     Demand demand;
 
     Control control;

@@ -17,13 +17,14 @@ void cyclic_note_arrival(Cyclic *cyclic, uint32_t now_ticks, uint32_t sync_perio
 }
 
 /* A median, so that one late frame does not stretch the next cycle. */
-static float measured_period_ticks(const Cyclic *cyclic) {
+float cyclic_measured_period_ticks(const Cyclic *cyclic) {
     const float a = cyclic->intervals_ticks[0], b = cyclic->intervals_ticks[1], c = cyclic->intervals_ticks[2];
     const float median = clamp(a, smaller(b, c), larger(b, c));
     return median > 0 ? median : TICKS_PER_MS;
 }
 
-static float chosen_period_ticks(const Cyclic *cyclic) {
+float cyclic_chosen_period_ticks(const Cyclic *cyclic) {
+    if (!cyclic->period_chosen) return 0;
     float ticks = (float)cyclic->period_value * TICK_HZ;
     for (int exponent = cyclic->period_exponent; exponent < 0; exponent++)
         ticks /= 10;
@@ -31,11 +32,11 @@ static float chosen_period_ticks(const Cyclic *cyclic) {
 }
 
 static uint16_t period_ticks(const Cyclic *cyclic) {
-    float ticks = measured_period_ticks(cyclic);
+    float ticks = cyclic_measured_period_ticks(cyclic);
     if (cyclic->sync_period_ns != 0)
         ticks = (float)cyclic->sync_period_ns / TICK_NS;
-    else if (cyclic->period_chosen && cyclic->period_value != 0)
-        ticks = chosen_period_ticks(cyclic);
+    else if (cyclic_chosen_period_ticks(cyclic) > 0)
+        ticks = cyclic_chosen_period_ticks(cyclic);
     /* Upwards: a ramp that ended a tick early would drop its velocity to zero for that tick. */
     return (uint16_t)clamp(ticks + 0.95F, 1, LONGEST_PERIOD_TICKS);
 }
@@ -47,6 +48,7 @@ static int32_t commanded_position(const Axis *axis) {
 /* Each set-point is taken the short way from the last, so an axis runs through the 32-bit wrap. */
 void cyclic_take_position(Axis *axis, int32_t units) {
     Cyclic *cyclic = &axis->cyclic;
+    const int32_t previous_units = cyclic->commanded;
     cyclic->commanded = units;
     cyclic->target_units =
         position_add(cyclic->target_units, (int32_t)((uint32_t)cyclic->commanded - (uint32_t)cyclic->target_units));
@@ -59,6 +61,12 @@ void cyclic_take_position(Axis *axis, int32_t units) {
     cyclic->step = position_from_rev(step_rev);
     cyclic->motion.acceleration_rps2 = (velocity_rps - cyclic->motion.velocity_rps) * per_tick * TICK_HZ;
     cyclic->motion.velocity_rps = velocity_rps;
+
+    if (cyclic->following)
+        mistakes_check_next_target(axis, previous_units);
+    else
+        mistakes_check_first_target(axis);
+    cyclic->following = true;
 }
 
 void cyclic_hold_position(Axis *axis) {
@@ -67,7 +75,7 @@ void cyclic_hold_position(Axis *axis) {
     cyclic->target = cyclic->motion.position;
     cyclic->target_units = gear_to_units(&axis->gear, cyclic->target);
     cyclic->remaining_ticks = 0;
-    cyclic->held_back = cyclic->halted = false;
+    cyclic->held_back = cyclic->halted = cyclic->following = false;
 }
 
 static void enter_position(Axis *axis) {

@@ -21,6 +21,7 @@ typedef struct {
     bool halted;    /* the planner has the motion */
     bool held_back; /* by a limit */
     /* Position. */
+    bool following;       /* a set-point has been taken since the mode began */
     int32_t commanded;    /* target and offset, as last taken */
     int64_t target_units; /* the same, counted on past 32 bits */
     Position target, step;
@@ -29,6 +30,9 @@ typedef struct {
     float value, target_value, value_step;
 } Cyclic;
 
+/* The period in 60C2h, or 0 unless the master has written it; and the one at which outputs really come. */
+float cyclic_chosen_period_ticks(const Cyclic *cyclic);
+float cyclic_measured_period_ticks(const Cyclic *cyclic);
 /* Call for each cycle's outputs, in any mode, so that the period is known before it is needed. */
 void cyclic_note_arrival(Cyclic *cyclic, uint32_t now_ticks, uint32_t sync_period_ns);
 

@@ -111,14 +111,25 @@ bool faults_inject(Axis *axis, uint32_t code) {
     return false;
 }
 
+/* The latched faults that a reset would not clear. */
+static uint64_t lasting_faults(const Axis *axis) {
+    const Model *model = model_of(axis);
+    const CauseSet causes = standing_causes(axis) | (axis->drive->bus.lost ? cause_bit(CAUSE_BUS_LOST) : 0);
+    uint64_t lasting = 0;
+    for (unsigned n = 0; n < model->fault_count; n++)
+        if (model->faults[n].needs_restart || (causes & cause_bit((FaultCause)model->faults[n].cause)))
+            lasting |= fault_bit(n);
+    return lasting & axis->faults.latched;
+}
+
+bool faults_could_be_reset(const Axis *axis) {
+    return lasting_faults(axis) == 0;
+}
+
 bool faults_reset(Axis *axis) {
     Faults *faults = &axis->faults;
     const Model *model = model_of(axis);
-    const CauseSet causes = standing_causes(axis) | (axis->drive->bus.lost ? cause_bit(CAUSE_BUS_LOST) : 0);
-    for (unsigned n = 0; n < model->fault_count; n++) {
-        const FaultType *type = &model->faults[n];
-        if (!type->needs_restart && !(causes & cause_bit((FaultCause)type->cause))) faults->latched &= ~fault_bit(n);
-    }
+    faults->latched = lasting_faults(axis);
     if (!(faults->latched & fault_bit((unsigned)(faults->first - model->faults))))
         faults->first = first_of(axis, faults->latched);
     if (faults->first) {

@@ -21,6 +21,8 @@ void faults_raise_cause(Axis *axis, FaultCause cause, Evidence evidence);
 bool faults_inject(Axis *axis, uint32_t code);
 /* Drops each fault whose cause has gone. True if none is left. */
 bool faults_reset(Axis *axis);
+/* True if a reset now would leave no fault. */
+bool faults_could_be_reset(const Axis *axis);
 /* True if each latched fault is of a kind that needs no reset, and its cause has gone. */
 bool faults_have_cleared_themselves(const Axis *axis);
 void faults_clear_injected_warnings(Axis *axis);

@@ -147,7 +147,9 @@ static bool open_run(Axis *axis) {
 static void start(Axis *axis) {
     const HomingMethod *method = &axis->homing.method;
     const Position here = axis->planner.now.position;
-    if (!open_run(axis)) {
+    const bool known = open_run(axis);
+    if (known && method->mark != MARK_HERE) mistakes_check_profile(axis);
+    if (!known) {
         end(axis, HOMING_NO_METHOD);
     } else if (method->mark == MARK_HERE) {
         attain(axis, here);

@@ -3,15 +3,6 @@
 #include "drive/drive.h"
 #include "drive/profile/ramps.h"
 
-typedef enum {
-    COMMAND_NONE,
-    COMMAND_DISABLE_VOLTAGE,
-    COMMAND_QUICK_STOP,
-    COMMAND_SHUTDOWN,
-    COMMAND_SWITCH_ON, /* also Disable operation */
-    COMMAND_ENABLE,
-} Command;
-
 enum {
     CONTROLWORD_QUICK_STOP = CONTROL_ENABLE_VOLTAGE,
     CONTROLWORD_SHUTDOWN = CONTROL_ENABLE_VOLTAGE | CONTROL_NO_QUICK_STOP,
@@ -21,7 +12,7 @@ enum {
     FAULT_SHOWN_MS = 500,
 };
 
-static Command decode(uint16_t controlword) {
+PowerCommand power_decode(uint16_t controlword) {
     if (controlword & CONTROL_FAULT_RESET) return COMMAND_NONE;
     if (!(controlword & CONTROL_ENABLE_VOLTAGE)) return COMMAND_DISABLE_VOLTAGE;
     if (!(controlword & CONTROL_NO_QUICK_STOP)) return COMMAND_QUICK_STOP;
@@ -100,7 +91,7 @@ static bool check_gearing(Axis *axis) {
     return false;
 }
 
-static void command_while_free(Axis *axis, Command command) {
+static void command_while_free(Axis *axis, PowerCommand command) {
     Power *power = &axis->power;
     if (power->state == STATE_SWITCH_ON_DISABLED) {
         const bool local_start = power->local && command >= COMMAND_SWITCH_ON;
@@ -125,7 +116,7 @@ static void command_while_free(Axis *axis, Command command) {
 }
 
 /* Operation enabled, and Switched on while the brake opens. The state changes only once a stop has ended. */
-static void command_while_driven(Axis *axis, Command command) {
+static void command_while_driven(Axis *axis, PowerCommand command) {
     Power *power = &axis->power;
     const ProfileSettings *settings = &axis->settings;
     const bool stopping = power->phase == PHASE_SLOWING || power->phase == PHASE_ENGAGING_BRAKE;
@@ -153,7 +144,7 @@ static void command_while_driven(Axis *axis, Command command) {
     }
 }
 
-static void command_in_quick_stop(Axis *axis, Command command) {
+static void command_in_quick_stop(Axis *axis, PowerCommand command) {
     Power *power = &axis->power;
     if (command == COMMAND_ENABLE && power->after_stop == STATE_QUICK_STOP_ACTIVE)
         run(axis);
@@ -161,6 +152,10 @@ static void command_in_quick_stop(Axis *axis, Command command) {
         begin_stop(axis, STOP_COAST, STATE_SWITCH_ON_DISABLED);
     else if (command == COMMAND_DISABLE_VOLTAGE && power->phase == PHASE_SLOWING)
         free_motor(axis, STATE_SWITCH_ON_DISABLED);
+}
+
+bool power_is_deaf(const Axis *axis) {
+    return !axis->power.over_serial && (axis->traits->deaf_bus_states >> axis->drive->bus.state & 1U);
 }
 
 static uint16_t controlword_in_force(Axis *axis) {
@@ -171,8 +166,7 @@ static uint16_t controlword_in_force(Axis *axis) {
     }
 
     uint16_t word = power->bus_controlword;
-    if (!power->over_serial && (axis->traits->deaf_bus_states >> axis->drive->bus.state & 1U))
-        word = power->controlword & (uint16_t)~CONTROL_HALT;
+    if (power_is_deaf(axis)) word = power->controlword & (uint16_t)~CONTROL_HALT;
     if (power->bus_overruled) word = power->overruling_controlword;
     /* Only the master starts a move: the local word's bit 4 would look like an edge. */
     if (power->local) word = axis->settings.local_controlword & (uint16_t)~CONTROL_START;
@@ -188,7 +182,7 @@ uint16_t power_command(Axis *axis) {
     power->controlword = word;
     if (rising_bits & CONTROL_FAULT_RESET) power_reset_fault(axis);
 
-    Command command = decode(word);
+    PowerCommand command = power_decode(word);
     if (input_is_active(&axis->inputs, INPUT_QUICK_STOP) && command != COMMAND_DISABLE_VOLTAGE)
         command = COMMAND_QUICK_STOP;
 

@@ -8,6 +8,16 @@
 
 typedef struct Axis Axis;
 
+/* In rising order of what they allow the motor. */
+typedef enum {
+    COMMAND_NONE,
+    COMMAND_DISABLE_VOLTAGE,
+    COMMAND_QUICK_STOP,
+    COMMAND_SHUTDOWN,
+    COMMAND_SWITCH_ON, /* also Disable operation */
+    COMMAND_ENABLE,
+} PowerCommand;
+
 /* What the motor is doing, which is finer than the state that the master sees. */
 typedef enum {
     PHASE_FREE,
@@ -36,6 +46,10 @@ typedef struct {
     uint16_t overruling_controlword;
     bool over_serial; /* the controlword came over the serial port, so the state of the fieldbus does not matter */
 } Power;
+
+PowerCommand power_decode(uint16_t controlword);
+/* True while the model ignores the controlword, for the state of its bus. */
+bool power_is_deaf(const Axis *axis);
 
 void power_start(Axis *axis);
 /* Makes the transitions that the controlword asks for, and returns its bits that rose. */

@@ -126,15 +126,24 @@ static int64_t target_units(const Axis *axis) {
     return position_add(base, settings->target_position);
 }
 
+static void report_limit(const Axis *axis, float direction, bool soft) {
+    mistakes_report(axis, MISTAKE_INTO_LIMIT, (uint32_t)(int32_t)sign_of(direction), soft, MODE_PROFILE_POSITION);
+}
+
 static void take_set_point(Axis *axis) {
     ProfilePosition *mode = &axis->profile_position;
     const bool at_once = (axis->power.controlword & CONTROL_IMMEDIATE) || !mode->moving;
-    if (mode->waiting && !at_once) return; /* bit 12 said that there was no room */
+    if (mode->waiting && !at_once) {
+        mistakes_report(axis, MISTAKE_SET_POINT_LOST, (uint32_t)axis->settings.target_position, 0, 0);
+        return;
+    }
+    mistakes_check_profile(axis);
 
     const int64_t units = target_units(axis);
     const Position wanted = gear_to_position(&axis->gear, units);
     const Position target = limits_bound_target(axis, wanted);
     const SetPoint set_point = {target, ramps_for_profile(axis), axis->settings.profile_velocity_rps, target != wanted};
+    if (set_point.clamped) report_limit(axis, distance_rev(wanted, target), true);
     mode->last_target_units = set_point.clamped ? gear_to_units(&axis->gear, target) : units;
     mode->has_last_target = mode->acknowledged = mode->started = true;
     if (at_once) {
@@ -176,10 +185,12 @@ static void tick(Axis *axis) {
     ProfilePosition *mode = &axis->profile_position;
     if (mode->moving && (mode->blend_direction != 0 || limits_any_switch(&axis->limits))) {
         const float remaining_rev = distance_rev(mode->current.target, axis->planner.now.position);
-        if (remaining_rev != 0 && limits_switch_blocks(&axis->limits, remaining_rev))
+        if (remaining_rev != 0 && limits_switch_blocks(&axis->limits, remaining_rev)) {
+            report_limit(axis, remaining_rev, false);
             abandon(axis, (StopAction)axis->limits.switch_action);
-        else if (mode->blend_direction != 0 && remaining_rev * mode->blend_direction <= 0)
+        } else if (mode->blend_direction != 0 && remaining_rev * mode->blend_direction <= 0) {
             begin(axis, &mode->next);
+        }
     }
     if (mode->braking) {
         brake(axis);

@@ -6,10 +6,12 @@
 #include "drive/bus/ethercat/registers.h"
 #include "drive/bus/modbus/map.h"
 #include "drive/dictionary/dictionary.h"
+#include "drive/dictionary/signal.h"
 #include "drive/profile/states.h"
 #include "drive/storage/file_format.h"
 #include "host/base/parse.h"
 #include "host/export/describe.h"
+#include "host/report/mistakes.h"
 #include "host/report/words.h"
 
 #include <math.h>
@@ -95,12 +97,23 @@ static void add_range(Notice *notice, const Object *object, uint32_t abort) {
             describe_number(object, object->max).text);
 }
 
+static void add_modes(Notice *notice, const Object *object, uint32_t abort) {
+    if (!object || object->signal != SIGNAL_MODE || !object->unit || (abort != ABORT_VALUE && abort != ABORT_NONE))
+        return;
+    notice->code = "mode-unsupported";
+    add(notice, "; choose one of");
+    for (const Choice *choice = object->unit->choices; choice < object->unit->choices + object->unit->choice_count;
+         choice++)
+        if (choice->value != MODE_NONE) add(notice, " %d (%s)", choice->value, words_for_mode(choice->core));
+}
+
 static void sdo_refused(Notice *notice, const Model *model, const uint32_t *values) {
     const uint32_t abort = values[1];
     const Object *object = object_at(model, values[0]);
     add(notice, "SDO %s of %s refused with abort 0x%08X: %s", values[2] ? "write" : "read",
         label_at(model, values[0]).text, abort, words_for_abort(abort));
     add_range(notice, object, abort);
+    add_modes(notice, object, abort);
     if (object && (abort == ABORT_SIZE || abort == ABORT_TOO_LONG || abort == ABORT_TOO_SHORT)) {
         notice->code = "sdo-size";
         add(notice, "; its size is %u, and the data's %u", object_size(object), values[3]);
@@ -111,8 +124,10 @@ static void value_ignored(Notice *notice, const Model *model, const uint32_t *va
     const Object *object = object_at(model, values[0]);
     add(notice, "ignored the value %s for %s: %s",
         object ? describe_number(object, (ObjectValue){.u = values[2]}).text : "stored",
-        label_at(model, values[0]).text, words_for_abort(values[1]));
+        label_at(model, values[0]).text,
+        values[1] ? words_for_abort(values[1]) : "it is stored, but has no function here");
     add_range(notice, object, values[1]);
+    add_modes(notice, object, values[1]);
 }
 
 static void power_state(Notice *notice, const Model *model, const uint32_t *values) {
@@ -306,12 +321,16 @@ static const struct {
     [EVENT_NMT_STATE] = {"bus-state", LEVEL_INFO, nmt_state},
     [EVENT_CAN_TIMEOUT] = {"bus-tripped", LEVEL_FAULT, can_timeout},
     [EVENT_CAN_LENGTH] = {"frame-size", LEVEL_HINT, can_length},
+    [EVENT_MISTAKE] = {"mistake", LEVEL_HINT, NULL},
     [EVENT_RPDO_IGNORED] = {"not-operational", LEVEL_HINT, rpdo_ignored},
 };
 _Static_assert(COUNT_OF(kinds) == EVENT_KINDS, "every kind of event needs its wording");
 
 Notice notice_for_event(const Model *model, const Event *event) {
     Notice notice = {.code = kinds[event->kind].code, .level = kinds[event->kind].level};
-    kinds[event->kind].word(&notice, model, event->values);
+    if (event->kind == EVENT_MISTAKE)
+        word_mistake(&notice, model, event->axis - 1U, event->values);
+    else
+        kinds[event->kind].word(&notice, model, event->values);
     return notice;
 }
