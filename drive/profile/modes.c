@@ -46,6 +46,7 @@ static void enter_mode(Axis *axis, bool was_held) {
     demand->velocity_offset_rps = 0;
     demand->torque_nm = mode->control == CONTROL_TORQUE ? feedback->torque_command_nm : 0;
     demand->mode = mode->control;
+    demand->source = (uint8_t)mode->mode;
     planner_reset(&axis->planner, &demand->motion);
     axis->limits.soft_holding = false;
     axis->running_mode = mode;

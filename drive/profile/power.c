@@ -37,6 +37,7 @@ static void enter_phase(Axis *axis, PowerPhase phase) {
     demand->motion = (Motion){feedback->position, phase == PHASE_SLOWING ? feedback->velocity_rps : 0, 0};
     demand->velocity_offset_rps = 0;
     demand->torque_nm = 0;
+    demand->source = MODE_NONE;
     /* Slowing starts from the true speed and ignores position, so it works after a following error too. */
     demand->mode = phase == PHASE_FREE ? CONTROL_OFF : phase == PHASE_SLOWING ? CONTROL_VELOCITY : CONTROL_POSITION;
     planner_reset(&axis->planner, &demand->motion);
