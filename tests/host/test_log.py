@@ -1,6 +1,9 @@
 """What the program says about the master's doings."""
 
+import fcntl
+import os
 import re
+import select
 
 import pysoem
 import pytest
@@ -82,3 +85,18 @@ def test_strict_refuses_what_the_default_takes_and_says_why(start_rig, start_mas
     with pytest.raises(AssertionError, match="AL status"):
         start_master(rig).to_safe_op(dc=True)
     assert re.search("refused SAFE-OP with AL status code 0x0036: .*300000 ns; the nearest .* 250000 ns", rig.log)
+
+
+def test_a_full_standard_error_does_not_stop_the_drives(root):
+    cycles = "for i in $(seq 40); do drive402 power 1 cycle && drive402 step 0.2 || exit; done; echo done"
+    script = f"{cycles}; read line; drive402 power 1 off"
+    reader, writer = os.pipe()
+    fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096)
+    process = root.start("drive402", "run", "--clock=lockstep", "servo", "--", "sh", "-c", script, stderr=writer)
+    os.close(writer)
+    assert select.select([process.stdout], [], [], 60)[0]
+    assert process.stdout.readline() == "done\n"
+    os.read(reader, 4096)
+    process.communicate("\n", timeout=60)
+    assert re.search(rb"\d+ lines were left out.*\n.*power off", os.read(reader, 4096))
+    os.close(reader)
