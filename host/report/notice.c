@@ -43,12 +43,16 @@ static void bus_state(Notice *notice, const Model *model, const uint32_t *values
     add(notice, "EtherCAT %s -> %s", words_for_bus_state(values[0]), words_for_bus_state(values[1]));
 }
 
-/* The number tells what it is: process memory starts above any length. */
+/* Process memory starts above any length. */
 static void add_sync_manager_mismatch(Notice *notice, uint32_t found, uint32_t expected) {
-    if (expected >= ESC_RAM)
+    if (found & AL_FOUND_CONTROL_BYTE)
+        add(notice, " (its control byte is 0x%02X, and should be 0x%02X)", found & UINT8_MAX, expected);
+    else if (expected >= ESC_RAM)
         add(notice, " (its address is 0x%04X, and should be 0x%04X)", found, expected);
+    else if (!found)
+        add(notice, " (it is not enabled, or has no length; its length should be %u)", expected);
     else
-        add(notice, " (its length or control byte is %u, and should be %u)", found, expected);
+        add(notice, " (its length is %u, and should be %u)", found, expected);
 }
 
 static void bus_refused(Notice *notice, const Model *model, const uint32_t *values) {

@@ -2,6 +2,7 @@
 #include "tests/support/check.h"
 
 #include "drive/base/bytes.h"
+#include "drive/bus/ethercat/al_code.h"
 #include "drive/profile/states.h"
 #include "models/models.h"
 
@@ -16,7 +17,11 @@ TEST(events_are_worded_with_their_numbers) {
         Event event;
         const char *code, *words;
     } cases[] = {
-        {{EVENT_BUS_REFUSED, 0, {4, 0x1D, 11, 9}}, "bus-state-refused", "is 11, and should be 9"},
+        {{EVENT_BUS_REFUSED, 0, {4, 0x1D, 11, 9}}, "bus-state-refused", "length is 11, and should be 9"},
+        {{EVENT_BUS_REFUSED, 0, {4, 0x1E, 0, 9}}, "bus-state-refused", "not enabled"},
+        {{EVENT_BUS_REFUSED, 0, {4, 0x1D, AL_FOUND_CONTROL_BYTE | 0x66, 0x64}},
+         "bus-state-refused",
+         "control byte is 0x66, and should be 0x64"},
         {{EVENT_BUS_REFUSED, 0, {2, 0x16, 0x1800, 0x1000}},
          "bus-state-refused",
          "address is 0x1800, and should be 0x1000"},

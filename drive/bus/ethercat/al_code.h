@@ -25,6 +25,9 @@ typedef enum {
     AL_CODE_SYNC0_CYCLE = 0x36,
 } AlCode;
 
+/* Marks a `found` that is a sync manager's control byte, and not its length or address. */
+enum { AL_FOUND_CONTROL_BYTE = 1 << 16 };
+
 /* The numbers go into the event. For a trip, `expected` is the limit that was passed. */
 typedef struct {
     AlCode code;

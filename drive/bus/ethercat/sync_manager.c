@@ -28,7 +28,7 @@ static AlVerdict check(const Drive *drive, SyncManagerUse use, uint16_t address,
 
     const uint8_t control = registers[SM_CONTROL];
     const uint8_t wanted = (uint8_t)((control & ~rules[use].checked_bits) | rules[use].control);
-    return control == wanted ? AL_FINE : (AlVerdict){code, control, wanted};
+    return control == wanted ? AL_FINE : (AlVerdict){code, AL_FOUND_CONTROL_BYTE | control, wanted};
 }
 
 AlVerdict sm_check_mailboxes(const Drive *drive) {

@@ -60,10 +60,10 @@ TEST(a_wrong_sync_manager_is_refused_with_both_numbers) {
         unsigned from, code, found, expected;
     } cases[] = {
         {0, MAILBOX_OUT, 64, 0x26, INIT, 0x16, 64, 128},
-        {0, MAILBOX_OUT, 128, 0x22, INIT, 0x16, 0x22, 0x26},
+        {0, MAILBOX_OUT, 128, 0x22, INIT, 0x16, AL_FOUND_CONTROL_BYTE | 0x22, 0x26},
         {1, 0x1200, 128, 0x22, INIT, 0x16, 0x1200, MAILBOX_IN},
         {2, OUTPUTS, 8, 0x64, PRE_OP, 0x1D, 8, OUTPUT_BYTES},
-        {2, OUTPUTS, OUTPUT_BYTES, 0x66, PRE_OP, 0x1D, 0x66, 0x64},
+        {2, OUTPUTS, OUTPUT_BYTES, 0x66, PRE_OP, 0x1D, AL_FOUND_CONTROL_BYTE | 0x66, 0x64},
         {3, INPUTS, 20, 0x20, PRE_OP, 0x1E, 20, INPUT_BYTES},
         {3, INPUTS, 0, 0x20, PRE_OP, 0x1E, 0, INPUT_BYTES},
     };
