@@ -6,6 +6,9 @@
 #define SERVO_SPEED_FILTER_HZ 1000.0F
 #define COUNTER_SPEED_FILTER_HZ 200.0F
 
+/* Inlined, such a function would make a servo save registers for it. */
+#define OFF_THE_SERVO_PATH __attribute__((noinline))
+
 static float in_axis_direction(const Control *control, float value) {
     return control->reversed ? -value : value;
 }
@@ -56,6 +59,7 @@ void control_configure(Control *control) {
     halls_configure(&control->halls, settings);
     if (is_stepper(control)) stepper_configure(&control->stepper, settings, false);
     control->settings_waiting = true;
+    control->plain_servo = false;
     if (is_off(control)) take_waiting_settings(control);
 }
 
@@ -100,12 +104,12 @@ static void sense_stepper(Control *control, const AxisSamples *samples) {
 static void sense_hub(Control *control, const AxisSamples *samples) {
     Encoder *encoder = &control->encoder;
     const Position travel = counter_track(&control->counter, encoder, samples);
-    const Angle angle = halls_track(&control->halls, samples->halls, (Angle)encoder->position, (int32_t)travel);
+    const Angle angle = halls_track(&control->halls, samples->halls, encoder, travel);
     foc_measure(&control->foc, angle, encoder->speed_rps.value, samples->phase_current_a);
     report_motion(control, encoder->position, travel, encoder->tick_speed_rps, control->foc.current_a);
 }
 
-static void sense_servo(Control *control, const AxisSamples *samples) {
+static inline void sense_servo(Control *control, const AxisSamples *samples) {
     Encoder *encoder = &control->encoder;
     const Position travel = encoder_follow(encoder, samples->encoder, samples->alarms);
     const float speed_rps = low_pass_step(&encoder->speed_rps, encoder->tick_speed_rps);
@@ -113,14 +117,24 @@ static void sense_servo(Control *control, const AxisSamples *samples) {
     report_motion(control, encoder->position, travel, encoder->tick_speed_rps, control->foc.current_a);
 }
 
-void control_sense(Control *control, const AxisSamples *samples) {
+OFF_THE_SERVO_PATH static void sense_any(Control *control, const AxisSamples *samples) {
     if (control->settings_waiting && is_off(control)) take_waiting_settings(control);
-    if (control->settings.motor.kind == MOTOR_SERVO)
+    const bool servo = control->settings.motor.kind == MOTOR_SERVO;
+    const bool direction_waits = control->reversed != control->settings.reversed;
+    control->plain_servo = servo && !direction_waits && !command_filter_acts(&control->command_filter);
+    if (servo)
         sense_servo(control, samples);
     else if (is_stepper(control))
         sense_stepper(control, samples);
     else
         sense_hub(control, samples);
+}
+
+void control_sense(Control *control, const AxisSamples *samples) {
+    if (control->plain_servo)
+        sense_servo(control, samples);
+    else
+        sense_any(control, samples);
 }
 
 static uint8_t idle_bridge(const Demand *demand) {
@@ -153,13 +167,9 @@ static void actuate_stepper(Control *control, const Demand *demand, float link_v
     feedback->voltage_limited = stepper->coils.voltage_limited;
 }
 
-void control_actuate(Control *control, const Demand *demand, const AxisSamples *samples, AxisOutputs *outputs) {
+static void actuate_three_phases(Control *control, const Demand *demand, const AxisSamples *samples,
+                                 AxisOutputs *outputs) {
     Feedback *feedback = &control->feedback;
-    if (command_filter_acts(&control->command_filter)) demand = command_filter_step(&control->command_filter, demand);
-    if (is_stepper(control)) {
-        actuate_stepper(control, demand, samples->link_v, outputs);
-        return;
-    }
     if (demand->mode == CONTROL_OFF || encoder_is_blind(&control->encoder)) {
         loops_stop(&control->loops, feedback);
         foc_idle(&control->foc, samples->link_v, outputs->duty);
@@ -172,4 +182,20 @@ void control_actuate(Control *control, const Demand *demand, const AxisSamples *
                  outputs->duty);
     feedback->voltage_limited = control->foc.shortfall_v != 0;
     outputs->bridge = BRIDGE_SWITCHING;
+}
+
+OFF_THE_SERVO_PATH static void actuate_any(Control *control, const Demand *demand, const AxisSamples *samples,
+                                           AxisOutputs *outputs) {
+    if (command_filter_acts(&control->command_filter)) demand = command_filter_step(&control->command_filter, demand);
+    if (is_stepper(control))
+        actuate_stepper(control, demand, samples->link_v, outputs);
+    else
+        actuate_three_phases(control, demand, samples, outputs);
+}
+
+void control_actuate(Control *control, const Demand *demand, const AxisSamples *samples, AxisOutputs *outputs) {
+    if (control->plain_servo)
+        actuate_three_phases(control, demand, samples, outputs);
+    else
+        actuate_any(control, demand, samples, outputs);
 }

@@ -23,6 +23,7 @@ typedef struct {
     Foc foc;
     bool reversed;         /* follows the setting only while the control is off, since the position changes sign */
     bool settings_waiting; /* for the control to be off */
+    bool plain_servo;      /* none of what follows is in use, so one test a tick skips it all */
     CommandFilter command_filter;
     Counter counter;
     Halls halls;

@@ -4,6 +4,7 @@
 
 enum { SECTORS = 6 };
 #define SECTOR_ANGLE (UINT32_MAX / SECTORS)
+#define MAX_EDGE_TRAVEL_TURNS 0.03F /* electrical, in a tick */
 
 static const uint8_t sector_of[] = {[5] = 0, [1] = 1, [3] = 2, [2] = 3, [6] = 4, [4] = 5};
 
@@ -25,9 +26,12 @@ static void find_offset(Halls *halls, uint8_t state, Angle encoder_angle, int32_
     halls->offset = angle - encoder_angle;
 }
 
-Angle halls_track(Halls *halls, uint8_t state, Angle shaft_angle, int32_t travel) {
-    const Angle encoder_angle = shaft_angle * halls->pole_pairs;
-    if (!halls->fixed && halls_are_valid(state)) find_offset(halls, state, encoder_angle, travel);
+Angle halls_track(Halls *halls, uint8_t state, const Encoder *encoder, Position travel) {
+    const Angle encoder_angle = (Angle)encoder->position * halls->pole_pairs;
+    /* An edge tells nothing unless the encoder saw the shaft pass it. */
+    const bool jumped = magnitude(position_to_rev(travel)) * (float)halls->pole_pairs > MAX_EDGE_TRAVEL_TURNS;
+    if (jumped || encoder->bad_replies > 0) halls->last_state = 0;
+    if (!halls->fixed && halls_are_valid(state)) find_offset(halls, state, encoder_angle, (int32_t)travel);
     halls->last_state = state;
     return encoder_angle + halls->offset + halls->trim;
 }

@@ -3,6 +3,7 @@
  */
 #pragma once
 
+#include "drive/control/encoder.h"
 #include "drive/control/phasor.h"
 #include "drive/control/settings.h"
 
@@ -16,7 +17,7 @@ typedef struct {
 
 void halls_configure(Halls *halls, const ControlSettings *settings);
 /* Returns the rotor's electrical angle. `travel` is the shaft's since the last tick. */
-Angle halls_track(Halls *halls, uint8_t state, Angle shaft_angle, int32_t travel);
+Angle halls_track(Halls *halls, uint8_t state, const Encoder *encoder, Position travel);
 
 /* Sound sensors are never all on or all off. */
 static inline bool halls_are_valid(uint8_t state) {

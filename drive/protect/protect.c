@@ -61,16 +61,19 @@ static void follow_alarm(Protect *protect, FaultCause cause, Alarm alarm, unsign
     debounce(protect, cause, present, !present, delay_ms);
 }
 
-static void watch_currents(Protect *protect, const StageRatings *ratings, bool two_coils, const AxisSamples *samples) {
+static void watch_currents(Protect *protect, const StageRatings *ratings, const Control *control,
+                           const AxisSamples *samples) {
     const float u_a = samples->phase_current_a[0];
     const float v_a = samples->phase_current_a[1];
-    const float w_a = two_coils ? 0 : -(u_a + v_a);
+    const float w_a = -(u_a + v_a);
     protect->sums.phase_a2[0] += u_a * u_a;
     protect->sums.phase_a2[1] += v_a * v_a;
     protect->sums.phase_a2[2] += w_a * w_a;
     const float limit_a = ratings->overcurrent_a;
     if (magnitude(u_a) <= limit_a && magnitude(v_a) <= limit_a && magnitude(w_a) <= limit_a) return;
-    protect->overcurrent_a = finite_value(larger(larger(magnitude(u_a), magnitude(v_a)), magnitude(w_a)));
+    if (is_stepper(control) && magnitude(u_a) <= limit_a && magnitude(v_a) <= limit_a) return;
+    const float third_a = is_stepper(control) ? 0 : magnitude(w_a);
+    protect->overcurrent_a = finite_value(larger(larger(magnitude(u_a), magnitude(v_a)), third_a));
     set_cause(protect, CAUSE_OVERCURRENT, true);
 }
 
@@ -105,11 +108,12 @@ void protect_tick(Protect *protect, const StageRatings *ratings, const Control *
     if (outputs->bridge != BRIDGE_OFF) protect->sums.bridge_used = true;
 
     if (samples->alarms & ALARM_SHORT_CIRCUIT) set_cause(protect, CAUSE_SHORT_CIRCUIT, true);
-    if (samples->link_v > level(protect->settings.overvoltage_v, ratings->overvoltage_v)) {
+    if (samples->link_v > protect->safe_v &&
+        samples->link_v > level(protect->settings.overvoltage_v, ratings->overvoltage_v)) {
         protect->overvoltage_v = samples->link_v;
         set_cause(protect, CAUSE_OVERVOLTAGE, true);
     }
-    watch_currents(protect, ratings, is_stepper(control), samples);
+    watch_currents(protect, ratings, control, samples);
     watch_replies(protect, control, samples->alarms);
     run_chopper(protect, outputs);
 }
@@ -254,10 +258,12 @@ static StageRatings ratings_in_force(const ProtectSettings *settings, const Stag
 void protect_supervise(Protect *protect, const StageRatings *fixed, const Control *control, bool bridge_switching) {
     if (protect->sums.ticks == 0) return;
     const StageRatings in_force = ratings_in_force(&protect->settings, fixed), *ratings = &in_force;
+    protect->safe_v = ratings->overvoltage_v;
     const float per_tick = 1 / (float)protect->sums.ticks;
     float phase_a2[3];
     for (unsigned phase = 0; phase < 3; phase++)
         phase_a2[phase] = non_negative(protect->sums.phase_a2[phase] * per_tick);
+    if (is_stepper(control)) phase_a2[2] = 0;
     protect->current_a = square_root((phase_a2[0] + phase_a2[1] + phase_a2[2]) * (is_stepper(control) ? 1 : 2.0F / 3));
 
     clear_quick_causes(protect, ratings);

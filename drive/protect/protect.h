@@ -50,6 +50,7 @@ typedef struct {
     uint8_t streak_ms[CAUSES]; /* how long each cause has looked other than it stands */
     uint16_t bad_reply_score;
     float overcurrent_a, overvoltage_v; /* the samples that tripped */
+    float safe_v;                       /* the overvoltage level at the last supervision, which is quicker to read */
     float current_a;                    /* the amplitude over the last millisecond */
     Heat drive_heat, motor_heat, resistor_heat;
     bool resistor_resting; /* too hot for the chopper to run */

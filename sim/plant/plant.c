@@ -22,6 +22,9 @@ static const float stage_phase_ohm[] = {[FAMILY_SERVO] = 0.25F, [FAMILY_STEPPER]
 /* With the cable off, the board's pull-ups set every Hall input. */
 enum { HALLS_UNPLUGGED = 7 };
 
+/* The tick is compiled once for servos and once for the rest, so that a servo pays nothing for them. */
+#define SPECIALISED __attribute__((always_inline)) static inline
+
 /* Stands in for an empty link in a division. */
 #define EMPTY_LINK_V 1e-3F
 
@@ -113,7 +116,7 @@ static SpaceVector freewheel(Pmsm *motor, bool coils, float link_v) {
 }
 
 /* Returns the current drawn from the link. */
-static float run_windings(Plant *plant, BridgeState bridge, int32_t travel) {
+SPECIALISED float run_windings(Plant *plant, MotorFamily family, BridgeState bridge, int32_t travel) {
     Pmsm *motor = &plant->motor;
     const SpaceVector before_a = motor->current_a;
     if (bridge == BRIDGE_OFF && travel == 0 && before_a.alpha == 0 && before_a.beta == 0) return 0;
@@ -125,7 +128,7 @@ static float run_windings(Plant *plant, BridgeState bridge, int32_t travel) {
     if (bridge == BRIDGE_SWITCHING)
         pmsm_apply(motor, (SpaceVector){modulation.alpha * link_v, modulation.beta * link_v});
     else
-        modulation = freewheel(motor, plant->family == FAMILY_STEPPER, link_v);
+        modulation = freewheel(motor, family == FAMILY_STEPPER, link_v);
     return pmsm_link_current_a(motor, modulation, before_a);
 }
 
@@ -156,7 +159,8 @@ static BridgeState acting_bridge(const Plant *plant, uint8_t asked) {
     return asked == BRIDGE_SHORTED ? BRIDGE_SHORTED : BRIDGE_OFF;
 }
 
-static void sample(Plant *plant, const AxisOutputs *outputs, Position start, AxisSamples *samples) {
+SPECIALISED void sample(Plant *plant, MotorFamily family, const AxisOutputs *outputs, Position start,
+                        AxisSamples *samples) {
     const Position end = plant->shaft.position;
     if (!plant->encoder.running) {
         shaft_encoder_start(&plant->encoder, end);
@@ -174,22 +178,22 @@ static void sample(Plant *plant, const AxisOutputs *outputs, Position start, Axi
     samples->temperature_c = plant->temperature_c.value;
     const SpaceVector current_a = plant->motor.current_a;
     current_sensors_sample(&plant->current_sensors, current_a.alpha,
-                           plant->family == FAMILY_STEPPER ? current_a.beta : space_vector_phase_v(current_a), samples);
-    if (plant->family == FAMILY_HUB) {
+                           family == FAMILY_STEPPER ? current_a.beta : space_vector_phase_v(current_a), samples);
+    if (family == FAMILY_HUB) {
         samples->halls = plant->halls_unplugged ? HALLS_UNPLUGGED : hall_sensors_read(end, plant->motor.pole_pairs);
         samples->motor_temperature_c = plant->motor_temperature_c.value;
     }
     switch_bank_sample(&plant->switches, start, end, samples);
 }
 
-void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) {
+SPECIALISED void tick(Plant *plant, MotorFamily family, const AxisOutputs *outputs, AxisSamples *samples) {
     static const AxisOutputs dead_outputs = {.bridge = BRIDGE_OFF};
     if (!plant->powered) outputs = &dead_outputs;
     const BridgeState bridge = acting_bridge(plant, outputs->bridge);
     const Position start = plant->shaft.position;
 
     shaft_feed_brake(&plant->shaft, outputs->brake_released);
-    const bool stepper = plant->family == FAMILY_STEPPER;
+    const bool stepper = family == FAMILY_STEPPER;
     float torque_nm = pmsm_torque_nm(&plant->motor);
     if (stepper) {
         torque_nm += plant->detent_nm * stepper_detent_share(&plant->motor);
@@ -200,7 +204,7 @@ void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) 
             plant->slip.last_q = 0;
     }
     const int32_t travel = shaft_advance(&plant->shaft, torque_nm);
-    dc_link_advance(&plant->link, run_windings(plant, bridge, travel), outputs->chopper_on);
+    dc_link_advance(&plant->link, run_windings(plant, family, bridge, travel), outputs->chopper_on);
     if (++plant->ticks % PLANT_SLOW_TICKS == 0) run_slow_parts(plant, bridge);
 
     plant->outputs = outputs->outputs;
@@ -209,7 +213,14 @@ void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) 
         plant->loaded_modulation = stepper ? h_bridges_modulation(outputs->duty) : inverter_modulation(outputs->duty);
 
     *samples = (AxisSamples){0};
-    if (plant->powered) sample(plant, outputs, start, samples);
+    if (plant->powered) sample(plant, family, outputs, start, samples);
+}
+
+void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) {
+    if (plant->family == FAMILY_SERVO)
+        tick(plant, FAMILY_SERVO, outputs, samples);
+    else
+        tick(plant, (MotorFamily)plant->family, outputs, samples);
 }
 
 void plant_power(Plant *plant, bool on) {

@@ -6,7 +6,7 @@ TEST(the_hall_sensors_give_most_of_the_torque_at_once_and_all_after_an_edge) {
         Bench bench;
         hub_bench(&bench);
         bench_set(&bench, "position_rev", (start + 0.1) / 24 / 15);
-        bench_power_up(&bench);
+        if (start % 3 == 0) bench_power_up(&bench); /* else it was moved by hand, in one jump */
         bench_push(&bench, torque_nm);
         bench_run(&bench, 0.01);
         assert_between(plant_torque_nm(&bench.plant) / torque_nm, cos(PI / 6) - 0.02, 1.02);

@@ -143,7 +143,7 @@ TEST(no_accepted_values_and_no_outputs_make_it_blow_up) {
             drive_at_random(&f, &seed);
             run(&f, 200);
             assert_near(get(&f, "speed_rpm"), 0, 30000);
-            assert_near(get(&f, "current_a"), 0, 1000);
+            assert_near(get(&f, "current_a"), 0, machine % 3 == 0 ? 1000 : 10000); /* by their resistance */
             assert_near(get(&f, "link_v"), 2000, 2000);
             assert_near(get(&f, "temperature_c"), 0, 10000);
         }
