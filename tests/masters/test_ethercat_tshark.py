@@ -7,6 +7,7 @@ import subprocess
 import pysoem
 import pytest
 from harness import Mode, wait_until
+from harness.master import PATIENCE_US
 
 MISSING_INDEX = 0x5EED
 LAST_REPLY = struct.pack("<BHBI", 0x80, MISSING_INDEX, 0, 0x06020000)
@@ -66,6 +67,23 @@ def test_tshark_finds_no_malformed_frame_in_a_whole_run(start_rig, start_master,
     replies = [frame for frame in frames if int(frame["eth.src"][:2], 16) & 2]
     assert len(frames) == 2 * len(replies) > 2000
     assert [service for service in services if not any(service in frame for frame in replies)] == []
+
+
+@pytest.mark.slow
+def test_tshark_reads_files_and_the_reason_for_a_refusal(start_rig, start_master, tmp_path):
+    rig = start_rig("servo")
+    with capturing(rig.iface, tmp_path / "run.pcap"):
+        drive = start_master(rig).drives[0]
+        configuration = drive.slave.foe_read("config.cfg", 0, 20_000, PATIENCE_US)
+        assert drive.slave.foe_write("config.cfg", 0, configuration, PATIENCE_US) > 0
+        assert drive.slave.foe_write("config.cfg", 0, configuration[:-1], PATIENCE_US) < 0
+        with pytest.raises(pysoem.SdoError):
+            drive.read(MISSING_INDEX)
+
+    frames = dissect(tmp_path / "run.pcap", ["_ws.malformed", "ecat_mailbox.foe_opmode", "ecat_mailbox.foe_errtext"])
+    assert not any("_ws.malformed" in frame for frame in frames)
+    assert {int(frame["ecat_mailbox.foe_opmode"], 0) for frame in frames if frame} == {1, 2, 3, 4, 5}
+    assert "the file ends too early" in [frame.get("ecat_mailbox.foe_errtext") for frame in frames]
 
 
 @pytest.mark.slow
