@@ -98,6 +98,21 @@ TEST(shorted_windings_brake_as_their_resistance_says) {
     assert_int_equal(bench.seen, 0);
 }
 
+TEST(top_speed_is_where_the_back_emf_meets_the_supply_and_a_short_from_there_stays_under_55_a) {
+    Bench bench;
+    hub_bench(&bench);
+    bench_spin(&bench, 15);
+    bench_run(&bench, 2);
+    const double top_rps = 24 / sqrt(3) / (2 * PI * HUB_NM_PER_A / 1.5);
+    assert_near(bench_speed_rps(&bench), top_rps, 0.01 * top_rps);
+    assert_int_equal(bench.seen, 0);
+    bench.demand.mode = CONTROL_OFF;
+    bench.demand.short_windings = true;
+    const double peak_a = peak(bench_run(&bench, 0.1).current_a);
+    printf("shorted at %.0f rpm: %.1f A\n", 60 * top_rps, peak_a);
+    assert_true(peak_a < 55);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_hall_sensors_give_most_of_the_torque_at_once_and_all_after_an_edge),
@@ -106,6 +121,7 @@ int main(void) {
         cmocka_unit_test(a_move_is_followed_closely_and_held_on_a_slope),
         cmocka_unit_test(a_battery_takes_the_energy_of_braking_and_a_mains_supply_does_not),
         cmocka_unit_test(shorted_windings_brake_as_their_resistance_says),
+        cmocka_unit_test(top_speed_is_where_the_back_emf_meets_the_supply_and_a_short_from_there_stays_under_55_a),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

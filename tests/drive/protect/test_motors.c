@@ -108,6 +108,18 @@ TEST(an_open_loop_takes_no_notice_of_the_encoder) {
     assert_int_equal(bench.seen, 0);
 }
 
+TEST(a_steppers_short_circuit_and_set_voltage_levels_trip) {
+    Bench bench;
+    stepper_bench_holding(&bench, CLOSED_3A5);
+    bench.protect.settings.overvoltage_v = 47;
+    assert_true(time_to_trip_s(&bench, CAUSE_OVERVOLTAGE, 1) < 0.002);
+    assert_near(evidence(&bench, CAUSE_OVERVOLTAGE).limit, 47, 0);
+    bench.protect.settings.undervoltage_v = 49;
+    assert_true(time_to_trip_s(&bench, CAUSE_UNDERVOLTAGE, 1) < 0.002);
+    bench_set_text(&bench, "phase_short", "true");
+    assert_true(time_to_trip_s(&bench, CAUSE_SHORT_CIRCUIT, 1) < 0.001);
+}
+
 TEST(too_hot_stands_down_to_the_reset_level) {
     Bench bench;
     stepper_bench(&bench, CLOSED_3A5);
@@ -150,6 +162,7 @@ int main(void) {
         cmocka_unit_test(a_held_closed_loop_raises_its_current_and_trips_after_the_time_allowed),
         cmocka_unit_test(overcurrent_is_judged_coil_by_coil),
         cmocka_unit_test(an_open_loop_takes_no_notice_of_the_encoder),
+        cmocka_unit_test(a_steppers_short_circuit_and_set_voltage_levels_trip),
         cmocka_unit_test(too_hot_stands_down_to_the_reset_level),
         cmocka_unit_test(a_hub_motor_heats_by_its_losses_until_it_is_too_hot),
         cmocka_unit_test(unplugged_hall_sensors_are_a_cause_until_they_are_back),
