@@ -102,6 +102,6 @@ void word_mistake(Notice *notice, const Model *model, unsigned axis, const uint3
             words_for_mode((int8_t)third), (int32_t)first < 0 ? "negative" : "positive",
             second ? "software limit" : "limit switch, which is active");
         break;
-    case MISTAKES: break;
+    default: SAY(notice, "mistake", "made a mistake that has no wording (%u)", values[0]); break;
     }
 }

@@ -34,7 +34,7 @@ TEST(events_are_worded_with_their_numbers) {
          "sdo-refused",
          "read of 5FFF:01 refused with abort 0x06020000"},
         {{EVENT_SDO_REFUSED, 0, {0x604000, ABORT_TOO_LONG, 1, 4}}, "sdo-size", "size is 2, and the data's 4"},
-        {{EVENT_VALUE_IGNORED, 1, {0x606000, ABORT_VALUE, (uint32_t)-3}}, "value-ignored", "value -3 for 6060:00"},
+        {{EVENT_VALUE_IGNORED, 1, {0x606000, ABORT_VALUE, (uint32_t)-3}}, "mode-unsupported", "value -3 for 6060:00"},
         {{EVENT_FAULT, 1, {0x8611, CAUSE_FOLLOWING_ERROR, bits_of(1e9F), bits_of(30000)}},
          "fault",
          "1000000000 position units; the limit is 30000"},
