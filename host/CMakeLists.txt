@@ -3,15 +3,11 @@ pkg_check_modules(host_libraries REQUIRED IMPORTED_TARGET jansson libmnl libxml-
 
 # It is loaded into other people's programs, which have no sanitizers.
 file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.c)
-if(NOT preload_sources)
-  set(preload_sources ${CMAKE_CURRENT_BINARY_DIR}/no_preload.c)
-  file(CONFIGURE OUTPUT ${preload_sources} CONTENT "typedef int Nothing;\n")
-endif()
 add_library(drive402-can MODULE ${preload_sources})
 target_compile_definitions(drive402-can PRIVATE _GNU_SOURCE)
 target_compile_options(drive402-can PRIVATE -fno-sanitize=all -fvisibility=hidden -U_FORTIFY_SOURCE -g0)
 target_link_options(drive402-can PRIVATE -fno-sanitize=all LINKER:--no-undefined)
-target_link_libraries(drive402-can PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(drive402-can PRIVATE ${CMAKE_DL_LIBS} pthread)
 set(preload_library ${CMAKE_CURRENT_BINARY_DIR}/libdrive402-can.so)
 set_source_files_properties(can/library.c PROPERTIES COMPILE_DEFINITIONS PRELOAD_LIBRARY="${preload_library}"
                                                      OBJECT_DEPENDS ${preload_library})

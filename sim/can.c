@@ -12,7 +12,7 @@ static bool pop(CanQueue *queue, CanFrame *frame) {
     if (!queue->count) return false;
     *frame = queue->frames[queue->first];
     /* An empty queue starts again at the front, which is the part that is in the cache. */
-    queue->first = --queue->count ? (uint16_t)((queue->first + 1) % CAN_QUEUE_FRAMES) : 0;
+    queue->first = (uint16_t)(--queue->count ? (queue->first + 1) % CAN_QUEUE_FRAMES : 0);
     return true;
 }
 

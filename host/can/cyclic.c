@@ -7,7 +7,6 @@
 
 enum {
     MIN_INTERVAL_NS = 50 * NS_PER_US, /* the shortest frame at 1 Mbit/s */
-    MAX_INTERVAL_S = 400 * 24 * 60 * 60,
     /* The kernel would have sent on while we stalled, so we make up for that, but not for ever. */
     MAX_ARREARS_NS = NS_PER_S,
 };
@@ -43,11 +42,6 @@ void cyclic_end_all(CyclicSends *sends, const void *owner) {
         else
             link = &(*link)->next;
     }
-}
-
-static bool is_interval(struct bcm_timeval time) {
-    return time.tv_sec >= 0 && time.tv_sec <= MAX_INTERVAL_S && time.tv_usec >= 0 &&
-           time.tv_usec < NS_PER_S / NS_PER_US;
 }
 
 static uint64_t interval_ns(struct bcm_timeval time) {
@@ -93,7 +87,7 @@ CyclicOutcome cyclic_command(CyclicSends *sends, const void *owner, const uint8_
     }
     if (head.opcode != TX_SETUP || head.nframes < 1 || head.nframes > WIRE_MAX_CYCLIC_FRAMES ||
         size < sizeof head + head.nframes * sizeof *frame ||
-        ((head.flags & SETTIMER) && !(is_interval(head.ival1) && is_interval(head.ival2))))
+        ((head.flags & SETTIMER) && !(wire_is_interval(head.ival1) && wire_is_interval(head.ival2))))
         return CYCLIC_MALFORMED;
     if (!*link) {
         *link = sends->count < WIRE_MAX_CYCLIC_SENDS ? malloc(sizeof **link) : NULL;

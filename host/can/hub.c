@@ -97,7 +97,7 @@ static void watch_for_room(const Hub *hub, HubSocket *socket) {
 static bool accept_socket(Hub *hub) {
     const int connection = accept4(hub->listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
     if (connection < 0) return false;
-    HubSocket *socket = hub->count < HUB_MAX_SOCKETS ? calloc(1, sizeof *socket) : NULL;
+    HubSocket *socket = hub->count < WIRE_MAX_SOCKETS ? calloc(1, sizeof *socket) : NULL;
     if (!socket || !watch(hub, EPOLL_CTL_ADD, connection, socket, EPOLLIN)) {
         close(connection);
         free(socket);
@@ -156,7 +156,7 @@ static bool read_packet(Hub *hub, HubSocket *socket) {
 /* Looks until a look finds nothing new: any packet that was sent before those in hand is then in hand too. */
 static void gather(Hub *hub) {
     for (bool found = true; found;) {
-        struct epoll_event events[HUB_MAX_SOCKETS + 2];
+        struct epoll_event events[WIRE_MAX_SOCKETS + 2];
         const int count = epoll_wait(hub->watch, events, COUNT_OF(events), 0);
         found = false;
         for (int i = 0; i < count; i++) {
@@ -208,8 +208,7 @@ static void set_timer(Hub *hub, uint64_t time_ns) {
     if (time_ns == hub->timer_ns) return;
     hub->timer_ns = time_ns;
     struct itimerspec setting = {{0}};
-    if (time_ns != CYCLIC_NEVER)
-        setting.it_value = (struct timespec){(time_t)(time_ns / NS_PER_S), (long)(time_ns % NS_PER_S)};
+    if (time_ns != CYCLIC_NEVER) setting.it_value = timespec_from_ns(time_ns);
     timerfd_settime(hub->timer, TFD_TIMER_ABSTIME, &setting, NULL);
 }
 

@@ -6,8 +6,6 @@
 
 #include <sys/un.h>
 
-enum { HUB_MAX_SOCKETS = 512 };
-
 typedef struct HubSocket HubSocket;
 
 /* All zero is closed. */
@@ -17,7 +15,7 @@ typedef struct {
 
     int listener, timer;
     uint64_t timer_ns;
-    HubSocket *sockets[HUB_MAX_SOCKETS];
+    HubSocket *sockets[WIRE_MAX_SOCKETS];
     size_t count;
     CyclicSends cyclic;
 } Hub;

@@ -10,12 +10,19 @@
 #include <linux/can.h>
 #include <linux/can/bcm.h>
 #include <linux/can/raw.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #define WIRE_SOCKET_VARIABLE "DRIVE402_CAN_SOCKET"
 #define WIRE_NAME_VARIABLE "DRIVE402_CAN" /* the interface that the library makes up */
 
-enum { WIRE_VERSION = 1, WIRE_MAX_FILTERS = 512, WIRE_MAX_CYCLIC_FRAMES = 256, WIRE_MAX_CYCLIC_SENDS = 1024 };
+enum {
+    WIRE_VERSION = 1,
+    WIRE_MAX_SOCKETS = 512,
+    WIRE_MAX_FILTERS = 512,
+    WIRE_MAX_CYCLIC_FRAMES = 256,
+    WIRE_MAX_CYCLIC_SENDS = 1024
+};
 
 typedef enum {
     WIRE_FRAME,   /* either way: a WireFrame. It is the only kind that drive402 sends */
@@ -42,3 +49,9 @@ typedef struct {
     WireHead head;
     struct can_frame frame;
 } WireFrame;
+
+/* Whether the kernel would take it for a cyclic send. */
+static inline bool wire_is_interval(struct bcm_timeval time) {
+    enum { MOST_S = 400 * 24 * 60 * 60, US_PER_S = 1000000 };
+    return time.tv_sec >= 0 && time.tv_sec <= MOST_S && time.tv_usec >= 0 && time.tv_usec < US_PER_S;
+}
