@@ -63,7 +63,9 @@ static void serve_sdo(Canopen *canopen, const CanFrame *frame) {
 }
 
 static void serve(Canopen *canopen, const CanFrame *frame) {
-    switch (canopen_classify(canopen, frame)) {
+    const Traffic traffic = canopen_classify(canopen, frame);
+    if (traffic != TRAFFIC_NONE) nmt_note_master(canopen);
+    switch (traffic) {
     case TRAFFIC_NONE: break;
     case TRAFFIC_NMT:
         if (has_length(canopen, TRAFFIC_NMT, frame, NMT_BYTES)) nmt_command(canopen, frame->data[0]);

@@ -13,6 +13,7 @@ typedef struct Canopen {
     uint8_t board_node_id;
     uint8_t node_id; /* the one in force */
     uint8_t state;   /* NmtState */
+    bool attended;   /* a frame for this node has come since its boot-up */
     Timer boot;
     ErrorControl error_control;
     EmergencyProducer emergency;

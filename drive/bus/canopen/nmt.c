@@ -33,7 +33,7 @@ static void enter(Canopen *canopen, NmtState state, uint8_t command) {
     drive_report(drive, (Event){EVENT_NMT_STATE, .values = {canopen->state, state, canopen->node_id, command}});
     canopen->state = (uint8_t)state;
     if (takes_commands(state)) {
-        drive_set_bus_state(drive, BUS_OPERATIONAL, connection_is_lost(canopen));
+        drive_set_bus_state(drive, canopen->attended ? BUS_OPERATIONAL : BUS_CONFIGURING, connection_is_lost(canopen));
     } else {
         drive_set_bus_state(drive, BUS_DOWN, drives_a_motor(drive));
         sdo_server_reset(&canopen->sdo);
@@ -98,6 +98,11 @@ void nmt_finish_booting(Canopen *canopen) {
     if (!cob_send(drive, CAN_ID_HEARTBEAT + canopen->node_id, &boot_up, sizeof boot_up)) return;
     timer_start(&canopen->error_control.heartbeat, drive->ticks, canopen->error_control.heartbeat_ticks);
     enter(canopen, NMT_PRE_OPERATIONAL, 0);
+}
+
+void nmt_note_master(Canopen *canopen) {
+    if (!canopen->attended) drive_set_bus_state(canopen->drive, BUS_OPERATIONAL, false);
+    canopen->attended = true;
 }
 
 void nmt_command(Canopen *canopen, uint8_t command) {

@@ -7,6 +7,8 @@
 void nmt_initialise(Canopen *canopen);
 /* Sends the boot-up message once it is time. */
 void nmt_finish_booting(Canopen *canopen);
+/* Until then, the drive counts as having no master, so that Modbus may command it. */
+void nmt_note_master(Canopen *canopen);
 void nmt_command(Canopen *canopen, uint8_t command);
 /* Acts on the communication objects, if any has changed. */
 void nmt_follow_settings(Canopen *canopen);

@@ -1,4 +1,5 @@
 /* NMT, error control and emergencies. */
+#include "drive/bus/modbus/command.h"
 #include "tests/drive/bus/canopen/node.h"
 
 enum { SAVE = 0x65766173, LOAD = 0x64616F6C, FAULT_BIT = 8 };
@@ -8,6 +9,13 @@ TEST(boots_with_one_message_and_then_keeps_quiet) {
     expect("705#00");
     run_ms(50);
     assert_int_equal(node.sent.count, 0);
+}
+
+TEST(drive_has_no_master_until_a_frame_is_meant_for_it) {
+    send_frame("000#01 06");
+    assert_false(command_master_is_present(&node.drive));
+    read_object(0x100000);
+    assert_true(command_master_is_present(&node.drive));
 }
 
 TEST(heartbeat_shows_each_state_and_keeps_its_period) {
@@ -243,6 +251,7 @@ TEST(random_frames_leave_a_node_that_still_answers) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         NODE_TEST(boots_with_one_message_and_then_keeps_quiet),
+        NODE_TEST(drive_has_no_master_until_a_frame_is_meant_for_it),
         NODE_TEST(heartbeat_shows_each_state_and_keeps_its_period),
         NODE_TEST(timers_run_through_the_wrap_of_the_tick_count),
         NODE_TEST(stopped_node_answers_no_sdo),
