@@ -67,6 +67,17 @@ static bool take_can_interface(RunOptions *options, const char *text, Failure *f
     return check_interface("--can", text, failure);
 }
 
+static bool take_serial(RunOptions *options, const char *text, Failure *failure) {
+    options->serial_port = text;
+    return *text || FAIL_USAGE(failure, "--serial takes a path, and this one is empty");
+}
+
+static bool take_baud(RunOptions *options, const char *text, Failure *failure) {
+    (void)failure;
+    options->baud = text;
+    return true;
+}
+
 static bool take_state(RunOptions *options, const char *text, Failure *failure) {
     options->state_folder = text;
     return *text || FAIL_USAGE(failure, "--state takes the name of a folder, and this one is empty");
@@ -101,6 +112,8 @@ static const Option known_options[] = {
     {"--bus", "ethercat|canopen", "for a model that has both; the default is EtherCAT", take_bus},
     {"--iface", "NAME", "use this machine's network: attach to the interface, or make it", take_interface},
     {"--can", "NAME", "the same for CAN: attach to the SocketCAN interface, or make it", take_can_interface},
+    {"--serial", "PATH", "put the Modbus line on this serial port, or make one there", take_serial},
+    {"--baud", "RATE[,8E1]", "of a real serial port; the default is 115200,8N1", take_baud},
     {"--state", "DIR", "keep each drive's flash, EEPROM and position here between runs", take_state},
     {"--strict", "", "refuse and trip as the strictest real drives do", take_strict},
     {"--seed", "N", "seeds the noise; the default is fixed", take_seed},

@@ -22,6 +22,7 @@ typedef struct {
     uint64_t cycle_ns, seed;
     BusChoice bus;
     const char *interface, *can_interface, *state_folder; /* NULL for none */
+    const char *serial_port, *baud;                       /* NULL for none */
     char *const *command;                                 /* NULL for none */
 } RunOptions;
 

@@ -3,6 +3,7 @@
 #include "drive/base/bytes.h"
 #include "host/base/parse.h"
 #include "host/control/server.h"
+#include "host/link/serial_link.h"
 #include "host/network/private.h"
 #include "host/run/bench.h"
 #include "host/run/keeper.h"
@@ -20,6 +21,7 @@ typedef struct {
     Bench bench;
     Port port;
     CanLinks can;
+    SerialLink serial;
     bool is_private;
     Server server;
     Keeper keeper;
@@ -29,7 +31,15 @@ typedef struct {
     unsigned turns_for_frames;
 } Run;
 
-enum { WATCH_KEEPER, WATCH_SIGNALS, WATCH_TIMER, WATCH_PORT, WATCH_CAN, WATCH_SERVER = WATCH_CAN + CAN_WATCHES };
+enum {
+    WATCH_KEEPER,
+    WATCH_SIGNALS,
+    WATCH_TIMER,
+    WATCH_PORT,
+    WATCH_SERIAL,
+    WATCH_CAN = WATCH_SERIAL + SERIAL_WATCHES,
+    WATCH_SERVER = WATCH_CAN + CAN_WATCHES
+};
 
 static bool catch_signals(Run *run, Failure *failure) {
     static const int passed_on[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
@@ -56,7 +66,8 @@ static bool go_private(Run *run, Failure *failure) {
 /* Settles which network we are in, and opens the EtherCAT port if any drive needs one. */
 static bool open_network(Run *run, Failure *failure) {
     const RunOptions *options = &run->options;
-    if (options->command && !options->interface && !options->can_interface) return go_private(run, failure);
+    if (options->command && !options->interface && !options->can_interface && !options->serial_port)
+        return go_private(run, failure);
     if (!run->bench.rig->line_count) return true;
     if (options->interface) return port_open_named(&run->port, options->interface, failure);
     /* An interface of that name belongs to something else: perhaps to other drives, perhaps to a real machine. */
@@ -83,6 +94,7 @@ static void leave_to_drives(void *context) {
 static void clean_up_after_kill(void *context) {
     const Run *run = context;
     unlink(run->server.address.sun_path);
+    serial_port_unlink(&run->serial.port);
     port_remove_interface(&run->port);
     can_links_remove(&run->can);
 }
@@ -122,6 +134,7 @@ static void announce(const Run *run) {
         say("%s is in a private network. Start your master in it with\n    nsenter --target %d --net %sCOMMAND\n"
             "  or let drive402 start it: drive402 run DRIVE... -- COMMAND",
             run->port.name, (int)getpid(), run->user == 0 ? "" : "--user --preserve-credentials ");
+    say("%s=%s", MODBUS_VARIABLE, run->serial.port.path);
     say("%s=%s; Ctrl-C stops the drives", SOCKET_VARIABLE, run->server.address.sun_path);
 }
 
@@ -156,6 +169,7 @@ static bool serve(Run *run, Failure *failure) {
         [WATCH_PORT] = {run->port.socket, POLLIN},
     };
     for (bool busy = false;;) {
+        serial_link_watch(&run->serial, watch + WATCH_SERIAL);
         const size_t count = WATCH_SERVER + server_watch(&run->server, watch + WATCH_SERVER);
         const int patience_ms = can_links_watch(&run->can, watch + WATCH_CAN);
         if (poll(watch, count, busy ? 0 : patience_ms) < 0) {
@@ -170,6 +184,7 @@ static bool serve(Run *run, Failure *failure) {
         if (watch[WATCH_CAN].revents & POLLERR) say("the interface %s went down, or was removed", run->can.name);
         if (frames_go_first(run, busy)) continue;
         if (watch[WATCH_KEEPER].revents) return true;
+        serial_link_serve(&run->serial, watch + WATCH_SERIAL);
         busy |= server_serve(&run->server, watch + WATCH_SERVER, pump_slice_ns(run->bench.rig));
     }
 }
@@ -193,10 +208,13 @@ static bool run_with_network(Run *run, int *status, Failure *failure) {
 
 bool run_drives(char *const *arguments, int *status, Failure *failure) {
     Run run = {.port.socket = -1, .user = geteuid(), .signals = -1, .timer = -1};
-    const bool succeeded = run_options_parse(&run.options, arguments, failure) &&
-                           bench_start(&run.bench, &run.options, failure) && catch_signals(&run, failure) &&
-                           open_network(&run, failure) && run_with_network(&run, status, failure);
+    const bool succeeded =
+        run_options_parse(&run.options, arguments, failure) && bench_start(&run.bench, &run.options, failure) &&
+        catch_signals(&run, failure) &&
+        serial_link_open(&run.serial, run.bench.rig, run.options.serial_port, run.options.baud, failure) &&
+        open_network(&run, failure) && run_with_network(&run, status, failure);
     port_close(&run.port);
+    serial_link_close(&run.serial);
     if (run.timer >= 0) close(run.timer);
     if (run.signals >= 0) close(run.signals);
     bench_free(&run.bench);

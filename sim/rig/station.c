@@ -2,6 +2,7 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/ethercat/chip.h"
+#include "sim/serial_line.h"
 
 #include <stdlib.h>
 
@@ -64,6 +65,8 @@ bool station_init(Station *station, const StationSetup *setup) {
                      .esc_write = model->canopen ? NULL : write_chip,
                      .can_send = model->canopen ? send_can : NULL,
                      .can_receive = model->canopen ? receive_can : NULL,
+                     .serial_send = serial_line_drive_send,
+                     .serial_receive = serial_line_drive_receive,
                      .flash_read = read_flash,
                      .flash_program = program_flash,
                      .flash_erase = erase_flash},
@@ -116,6 +119,7 @@ static void boot(Station *station) {
     } else {
         ethercat_init(&station->ethercat, &station->drive);
     }
+    modbus_init(&station->modbus, &station->drive, station->setup.number);
     station->booting = false;
     follow_wiring(station);
 }
@@ -182,6 +186,7 @@ static void tick(Station *station) {
 static void run_background(Station *station) {
     if (station->chip) esc_advance(station->chip, station_time_ns(station));
     drive_poll(&station->drive);
+    modbus_poll(&station->modbus);
     poll_bus(station);
     follow_wiring(station);
 }

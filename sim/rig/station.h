@@ -3,6 +3,7 @@
 
 #include "drive/bus/canopen/canopen.h"
 #include "drive/bus/ethercat/ethercat.h"
+#include "drive/bus/modbus/modbus.h"
 #include "drive/drive.h"
 #include "sim/can.h"
 #include "sim/esc/esc.h"
@@ -31,6 +32,8 @@ struct Station {
     Drive drive;
     Ethercat ethercat;
     Canopen canopen;
+    Modbus modbus;
+    struct SerialLine *serial; /* NULL unless a request is passing */
     Plant plants[MAX_AXES];
     AxisOutputs outputs[MAX_AXES];
     Flash flash;
