@@ -179,6 +179,17 @@ def cyclic_sends():
     return seen
 
 
+def slcan():
+    with raw() as other, open(os.environ["DRIVE402_SLCAN"], "r+b", buffering=0) as port:
+        port.write(b"O\rt1231AB\r")
+        heard = next_id(other)
+        other.send(frame(0x124, b"\xcd"))
+        text = b""
+        while text.count(b"\r") < 2:
+            text += port.read(100)
+        return [heard, text.decode()]
+
+
 if __name__ == "__main__":
-    probes = answer, filtering, echoes, stamps, descriptors, refusals, cyclic_sends
+    probes = answer, filtering, echoes, stamps, descriptors, refusals, cyclic_sends, slcan
     print(json.dumps({probe.__name__: probe() for probe in probes}))
