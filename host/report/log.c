@@ -1,13 +1,30 @@
 #include "host/report/log.h"
 
 #include "drive/base/bytes.h"
-#include "host/base/failure.h"
 #include "host/base/parse.h"
-#include "host/report/notice.h"
 
-#include <poll.h>
+#include <stdarg.h>
 #include <stdio.h>
-#include <unistd.h>
+#include <stdlib.h>
+
+typedef struct {
+    uint8_t kind, axis;
+    uint32_t subject[2];
+    uint32_t count; /* in a row, with no pause; 0 for a free slot */
+    uint64_t last_ns;
+} Repeat;
+
+/* What one drive has said lately, so that it does not say the same each cycle. */
+typedef struct {
+    Repeat repeats[32];
+} DriveLog;
+
+struct Log {
+    LogSink *sink;
+    void *context;
+    Recent recent;
+    DriveLog drives[];
+};
 
 /* How many lines a run of like events gets, and the pause that ends the run. */
 typedef struct {
@@ -38,49 +55,62 @@ static uint32_t count_repeat(DriveLog *log, Repeat event, Allowance allowance) {
     return event.count;
 }
 
-/* A reader that is only slow is waited for. One that has stopped costs one wait, and then its lines. */
-static bool reader_has_room(void) {
-    enum { PATIENCE_MS = 100 };
-    static unsigned long lost_lines;
-    struct pollfd room = {STDERR_FILENO, POLLOUT};
-    if (poll(&room, 1, lost_lines ? 0 : PATIENCE_MS) == 0) {
-        lost_lines++;
-        return false;
-    }
-    if (lost_lines) say("%lu lines were left out, because nothing read standard error", lost_lines);
-    lost_lines = 0;
-    return true;
+Log *log_create(size_t drive_count, LogSink *sink, void *context) {
+    Log *log = calloc(1, sizeof *log + drive_count * sizeof(DriveLog));
+    if (!log) return NULL;
+    log->sink = sink;
+    log->context = context;
+    return log;
 }
 
-void log_line(const Station *station, unsigned axis, const char *message) {
-    if (!reader_has_room()) return;
-    char axis_suffix[16] = "";
-    if (axis && station->setup.model->axis_count > 1) (void)snprintf(axis_suffix, sizeof axis_suffix, ".%u", axis);
-    say("%8.3f s  drive %u%s: %s", (double)station_time_ns(station) / NS_PER_S, station->setup.number, axis_suffix,
-        message);
+void log_destroy(Log *log) {
+    free(log);
 }
 
-void log_event(DriveLog *log, const Station *station, const Event *event) {
-    const Notice notice = notice_for_event(station->setup.model, event);
+const Recent *log_recent(const Log *log) {
+    return &log->recent;
+}
+
+void log_add(Log *log, const LogEntry *entry) {
+    recent_add(&log->recent, entry);
+    if (log->sink) log->sink(log->context, entry);
+}
+
+static void add_notice(Log *log, const Station *station, unsigned axis, const Notice *notice) {
+    const bool names_axis = axis && station->setup.model->axis_count > 1;
+    log_add(log, &(LogEntry){station_time_ns(station), station->setup.number, axis, names_axis, *notice});
+}
+
+void log_say(Log *log, const Station *station, Level level, const char *code, const char *format, ...) {
+    Notice notice = {.code = code, .level = level};
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(notice.message, sizeof notice.message, format, arguments);
+    va_end(arguments);
+    add_notice(log, station, 0, &notice);
+}
+
+void log_event(void *context, Station *station, const Event *event) {
+    Log *log = context;
+    DriveLog *drive = &log->drives[station->setup.number - 1];
+    Notice notice = notice_for_event(station->setup.model, event);
     /* Every drive starts the same way; after a restart or a power cycle these lines show that it happened. */
     if (station->booting && station->ticks == 0 && notice.level == LEVEL_INFO) return;
     Allowance allowance = notice.level == LEVEL_HINT ? same_mistake : same_change;
     Repeat repeat = {event->kind, event->axis, {event->values[0], event->values[1]}, 0, station_time_ns(station)};
-    uint32_t place = count_repeat(log, repeat, allowance);
+    uint32_t place = count_repeat(drive, repeat, allowance);
     if (place <= allowance.lines && event->kind == EVENT_SDO_REFUSED) {
         allowance = same_reason;
         repeat.subject[0] = UINT32_MAX; /* no address */
-        place = count_repeat(log, repeat, allowance);
+        place = count_repeat(drive, repeat, allowance);
     }
     if (place > allowance.lines) return;
-    const bool last = place == allowance.lines && place > 1;
-    char line[sizeof notice.message + 64];
-    (void)snprintf(line, sizeof line, "%s%s", notice.message, last ? " [repeating: not shown until it pauses]" : "");
-    log_line(station, event->axis, line);
+    if (place == allowance.lines && place > 1) notice_add(&notice, " [repeating: not shown until it pauses]");
+    add_notice(log, station, event->axis, &notice);
 }
 
-void log_power_up(const Station *station) {
+void log_power_up(Log *log, const Station *station) {
     if (station->chip && esc_eeprom_refused(station->chip))
-        log_line(station, 0,
-                 "the checksum in word 7 of the EEPROM is wrong, so the drive stays in INIT until it is mended");
+        log_say(log, station, LEVEL_FAULT, "eeprom-checksum",
+                "the checksum in word 7 of the EEPROM is wrong, so the drive stays in INIT until it is mended");
 }

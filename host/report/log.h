@@ -1,22 +1,26 @@
-/* The lines on standard error that say what each drive does. */
+/* Turns what a rig's drives report into events for users: worded, with repeats left out, and kept for a while. It
+ * prints nothing and has no globals; a sink gets each event. */
 #pragma once
 
+#include "host/report/recent.h"
 #include "sim/rig/station.h"
 
-typedef struct {
-    uint8_t kind, axis;
-    uint32_t subject[2];
-    uint32_t count; /* in a row, with no pause; 0 for a free slot */
-    uint64_t last_ns;
-} Repeat;
+typedef struct Log Log;
+typedef void LogSink(void *context, const LogEntry *entry);
 
-/* What one drive has said lately, so that it does not say the same each cycle. Starts zeroed. */
-typedef struct {
-    Repeat repeats[32];
-} DriveLog;
+/* `sink` may be NULL. Returns NULL if memory runs out. */
+Log *log_create(size_t drive_count, LogSink *sink, void *context);
+/* Takes NULL too. */
+void log_destroy(Log *log);
 
-void log_event(DriveLog *log, const Station *station, const Event *event);
-/* `axis` counts from 1, and 0 is the whole drive. */
-void log_line(const Station *station, unsigned axis, const char *message);
+/* A StationReport, whose context is the log. */
+void log_event(void *context, Station *station, const Event *event);
 /* Says what the firmware cannot: that its chip has shut it out. */
-void log_power_up(const Station *station);
+void log_power_up(Log *log, const Station *station);
+/* An event of the host's own, about a whole drive. `code` must outlive the log; docs/hints.md lists them all. */
+void log_say(Log *log, const Station *station, Level level, const char *code, const char *format, ...)
+    __attribute__((format(printf, 5, 6)));
+/* Adds an event as it stands, such as one about the whole rig. */
+void log_add(Log *log, const LogEntry *entry);
+
+const Recent *log_recent(const Log *log);

@@ -22,7 +22,7 @@
 /* `values` are as drive/event.h lists them. */
 typedef void Wording(Notice *notice, const Model *model, const uint32_t *values);
 
-__attribute__((format(printf, 2, 3))) static void add(Notice *notice, const char *format, ...) {
+void notice_add(Notice *notice, const char *format, ...) {
     const size_t used = strlen(notice->message);
     va_list arguments;
     va_start(arguments, format);
@@ -40,47 +40,50 @@ static const Object *object_at(const Model *model, uint32_t address) {
 
 static void bus_state(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "EtherCAT %s -> %s", words_for_bus_state(values[0]), words_for_bus_state(values[1]));
+    notice_add(notice, "EtherCAT %s -> %s", words_for_bus_state(values[0]), words_for_bus_state(values[1]));
 }
 
 /* Process memory starts above any length. */
 static void add_sync_manager_mismatch(Notice *notice, uint32_t found, uint32_t expected) {
     if (found & AL_FOUND_CONTROL_BYTE)
-        add(notice, " (its control byte is 0x%02X, and should be 0x%02X)", found & UINT8_MAX, expected);
+        notice_add(notice, " (its control byte is 0x%02X, and should be 0x%02X)", found & UINT8_MAX, expected);
     else if (expected >= ESC_RAM)
-        add(notice, " (its address is 0x%04X, and should be 0x%04X)", found, expected);
+        notice_add(notice, " (its address is 0x%04X, and should be 0x%04X)", found, expected);
     else if (!found)
-        add(notice, " (it is not enabled, or has no length; its length should be %u)", expected);
+        notice_add(notice, " (it is not enabled, or has no length; its length should be %u)", expected);
     else
-        add(notice, " (its length is %u, and should be %u)", found, expected);
+        notice_add(notice, " (its length is %u, and should be %u)", found, expected);
 }
 
 static void bus_refused(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     const uint32_t code = values[1], found = values[2], expected = values[3];
     if (!found && !expected && code != AL_CODE_UNKNOWN_STATE && code != AL_CODE_NO_BOOT) {
-        add(notice,
+        notice_add(
+            notice,
             "EtherCAT ignored a request for %s: first acknowledge AL status code 0x%04X with bit 4 of AL control",
             words_for_bus_state(values[0]), code);
         return;
     }
-    add(notice, "EtherCAT refused %s with AL status code 0x%04X: %s", words_for_bus_state(values[0]), code,
-        words_for_al_code(code));
+    notice_add(notice, "EtherCAT refused %s with AL status code 0x%04X: %s", words_for_bus_state(values[0]), code,
+               words_for_al_code(code));
     switch (code) {
-    case AL_CODE_BAD_TRANSITION: add(notice, " (the drive is in %s)", words_for_bus_state(found)); break;
+    case AL_CODE_BAD_TRANSITION: notice_add(notice, " (the drive is in %s)", words_for_bus_state(found)); break;
     case AL_CODE_BOOT_MAILBOX_SET_UP:
     case AL_CODE_MAILBOX_SET_UP:
     case AL_CODE_INPUT_SET_UP:
     case AL_CODE_OUTPUT_SET_UP: add_sync_manager_mismatch(notice, found, expected); break;
     case AL_CODE_INPUT_MAPPING:
-    case AL_CODE_OUTPUT_MAPPING: add(notice, " (at 0x%X)", found); break;
+    case AL_CODE_OUTPUT_MAPPING: notice_add(notice, " (at 0x%X)", found); break;
     case AL_CODE_CYCLE_RANGE:
-    case AL_CODE_SYNC0_CYCLE: add(notice, " (%u ns; the nearest that it takes is %u ns)", found, expected); break;
+    case AL_CODE_SYNC0_CYCLE:
+        notice_add(notice, " (%u ns; the nearest that it takes is %u ns)", found, expected);
+        break;
     case AL_CODE_DC_SET_UP:
-        add(notice, " (its activation byte or period is %u, and should be %u)", found, expected);
+        notice_add(notice, " (its activation byte or period is %u, and should be %u)", found, expected);
         break;
     case AL_CODE_NO_OUTPUTS:
-    case AL_CODE_NO_SYNC: add(notice, " (it waited %g ms)", (double)expected * NS_PER_US / NS_PER_MS); break;
+    case AL_CODE_NO_SYNC: notice_add(notice, " (it waited %g ms)", (double)expected * NS_PER_US / NS_PER_MS); break;
     default: break;
     }
 }
@@ -88,148 +91,150 @@ static void bus_refused(Notice *notice, const Model *model, const uint32_t *valu
 static void bus_tripped(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     const uint32_t code = values[1], limit = values[2];
-    add(notice, "EtherCAT fell to %s with AL status code 0x%04X: %s", words_for_bus_state(values[0]), code,
-        words_for_al_code(code));
-    if (code == AL_CODE_WATCHDOG) add(notice, " for more than %g ms", (double)limit * NS_PER_US / NS_PER_MS);
-    if (code == AL_CODE_SYNC_STOPPED) add(notice, " (their period was %u us)", limit);
-    if (code == AL_CODE_SYNC_ERROR) add(notice, " (%u cycles in a row may be missed)", limit);
+    notice_add(notice, "EtherCAT fell to %s with AL status code 0x%04X: %s", words_for_bus_state(values[0]), code,
+               words_for_al_code(code));
+    if (code == AL_CODE_WATCHDOG) notice_add(notice, " for more than %g ms", (double)limit * NS_PER_US / NS_PER_MS);
+    if (code == AL_CODE_SYNC_STOPPED) notice_add(notice, " (their period was %u us)", limit);
+    if (code == AL_CODE_SYNC_ERROR) notice_add(notice, " (%u cycles in a row may be missed)", limit);
 }
 
 static void add_range(Notice *notice, const Object *object, uint32_t abort) {
     if (object && object_has_range(object) && (abort == ABORT_TOO_HIGH || abort == ABORT_TOO_LOW))
-        add(notice, "; it takes %s to %s", describe_number(object, object->min).text,
-            describe_number(object, object->max).text);
+        notice_add(notice, "; it takes %s to %s", describe_number(object, object->min).text,
+                   describe_number(object, object->max).text);
 }
 
 static void add_modes(Notice *notice, const Object *object, uint32_t abort) {
     if (!object || object->signal != SIGNAL_MODE || !object->unit || (abort != ABORT_VALUE && abort != ABORT_NONE))
         return;
     notice->code = "mode-unsupported";
-    add(notice, "; choose one of");
+    notice_add(notice, "; choose one of");
     for (const Choice *choice = object->unit->choices; choice < object->unit->choices + object->unit->choice_count;
          choice++)
-        if (choice->value != MODE_NONE) add(notice, " %d (%s)", choice->value, words_for_mode(choice->core));
+        if (choice->value != MODE_NONE) notice_add(notice, " %d (%s)", choice->value, words_for_mode(choice->core));
 }
 
 static void sdo_refused(Notice *notice, const Model *model, const uint32_t *values) {
     const uint32_t abort = values[1];
     const Object *object = object_at(model, values[0]);
-    add(notice, "SDO %s of %s refused with abort 0x%08X: %s", values[2] ? "write" : "read",
-        label_at(model, values[0]).text, abort, words_for_abort(abort));
+    notice_add(notice, "SDO %s of %s refused with abort 0x%08X: %s", values[2] ? "write" : "read",
+               label_at(model, values[0]).text, abort, words_for_abort(abort));
     add_range(notice, object, abort);
     add_modes(notice, object, abort);
     if (object && (abort == ABORT_SIZE || abort == ABORT_TOO_LONG || abort == ABORT_TOO_SHORT)) {
         notice->code = "sdo-size";
-        add(notice, "; its size is %u, and the data's %u", object_size(object), values[3]);
+        notice_add(notice, "; its size is %u, and the data's %u", object_size(object), values[3]);
     }
 }
 
 static void value_ignored(Notice *notice, const Model *model, const uint32_t *values) {
     const Object *object = object_at(model, values[0]);
-    add(notice, "ignored the value %s for %s: %s",
-        object ? describe_number(object, (ObjectValue){.u = values[2]}).text : "stored",
-        label_at(model, values[0]).text,
-        values[1] ? words_for_abort(values[1]) : "it is stored, but has no function here");
+    notice_add(notice, "ignored the value %s for %s: %s",
+               object ? describe_number(object, (ObjectValue){.u = values[2]}).text : "stored",
+               label_at(model, values[0]).text,
+               values[1] ? words_for_abort(values[1]) : "it is stored, but has no function here");
     add_range(notice, object, values[1]);
     add_modes(notice, object, values[1]);
 }
 
 static void power_state(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "%s -> %s (controlword 0x%04X)", words_for_power_state(values[0]), words_for_power_state(values[1]),
-        values[2]);
+    notice_add(notice, "%s -> %s (controlword 0x%04X)", words_for_power_state(values[0]),
+               words_for_power_state(values[1]), values[2]);
 }
 
 static void mode(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     const int old = (int8_t)values[0], new = (int8_t)values[1];
-    add(notice, "mode %d (%s) -> %d (%s)", old, words_for_mode(old), new, words_for_mode(new));
+    notice_add(notice, "mode %d (%s) -> %d (%s)", old, words_for_mode(old), new, words_for_mode(new));
 }
 
 static void add_quantity(Notice *notice, uint32_t float_bits, const Measure *measure) {
     enum { WHOLE_FROM = 1000 };
     const double value = (double)((ObjectValue){.u = float_bits}.f * measure->scale);
-    add(notice, fabs(value) < WHOLE_FROM ? "%.4g%s" : "%.0f%s", value, measure->unit);
+    notice_add(notice, fabs(value) < WHOLE_FROM ? "%.4g%s" : "%.0f%s", value, measure->unit);
 }
 
 /* The code says which of the two it is. */
 static void fault_or_warning(Notice *notice, const Model *model, const uint32_t *values) {
-    add(notice, "%s 0x%04X: %s", notice->code, values[0], words_for_fault(model, values[0]));
+    notice_add(notice, "%s 0x%04X: %s", notice->code, values[0], words_for_fault(model, values[0]));
     const Measure measure = words_for_cause(values[1]);
     if (!measure.quantity || (!values[2] && !values[3])) return;
-    add(notice, " (%s ", measure.quantity);
+    notice_add(notice, " (%s ", measure.quantity);
     add_quantity(notice, values[2], &measure);
-    add(notice, "; the limit is ");
+    notice_add(notice, "; the limit is ");
     add_quantity(notice, values[3], &measure);
-    add(notice, ")");
+    notice_add(notice, ")");
 }
 
 static void reset_refused(Notice *notice, const Model *model, const uint32_t *values) {
-    add(notice, "fault reset did nothing: %s 0x%04X (%s)%s", values[1] ? "only a restart clears" : "the cause of",
-        values[0], words_for_fault(model, values[0]), values[1] ? "" : " is still there");
+    notice_add(notice, "fault reset did nothing: %s 0x%04X (%s)%s",
+               values[1] ? "only a restart clears" : "the cause of", values[0], words_for_fault(model, values[0]),
+               values[1] ? "" : " is still there");
 }
 
 static void limit_reached(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "reached the %s %s", (int32_t)values[0] < 0 ? "negative" : "positive",
-        values[1] ? "software limit (607Dh)" : "limit switch");
+    notice_add(notice, "reached the %s %s", (int32_t)values[0] < 0 ? "negative" : "positive",
+               values[1] ? "software limit (607Dh)" : "limit switch");
 }
 
 static void homing_started(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "homing method %d started", (int8_t)values[0]);
+    notice_add(notice, "homing method %d started", (int8_t)values[0]);
 }
 
 static void homing_ended(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     if (values[1] != HOMING_SUCCEEDED && values[1] != HOMING_INTERRUPTED) notice->level = LEVEL_FAULT;
-    add(notice, "homing method %d %s", (int8_t)values[0], words_for_homing_result(values[1]));
+    notice_add(notice, "homing method %d %s", (int8_t)values[0], words_for_homing_result(values[1]));
 }
 
 static void chopper_used(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "braking raised the DC link to %u V, so the brake chopper switched on", values[0]);
+    notice_add(notice, "braking raised the DC link to %u V, so the brake chopper switched on", values[0]);
 }
 
 static void saved(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "saved the parameters from %04Xh to %04Xh", values[0], values[1]);
+    notice_add(notice, "saved the parameters from %04Xh to %04Xh", values[0], values[1]);
 }
 
 static void restored(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "restored the factory values from %04Xh to %04Xh", values[0], values[1]);
+    notice_add(notice, "restored the factory values from %04Xh to %04Xh", values[0], values[1]);
 }
 
 static void file_stored(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     if (values[0] == FILE_FIRMWARE) {
-        add(notice, "stored firmware of %u bytes in slot %u; it is active after a restart", values[1], values[2] + 1);
+        notice_add(notice, "stored firmware of %u bytes in slot %u; it is active after a restart", values[1],
+                   values[2] + 1);
     } else if (values[0] == FILE_CONFIGURATION) {
-        add(notice, "stored a configuration of %u bytes; it acts after a restart", values[1]);
+        notice_add(notice, "stored a configuration of %u bytes; it acts after a restart", values[1]);
     } else {
         *notice = (Notice){.code = "file-empty", .level = LEVEL_HINT};
-        add(notice, "was sent a file of 0 bytes, which changes nothing");
+        notice_add(notice, "was sent a file of 0 bytes, which changes nothing");
     }
 }
 
 static void file_refused(Notice *notice, const Model *model, const uint32_t *values) {
     const uint32_t first = values[1], second = values[2];
     const Object *object = object_at(model, first);
-    add(notice, "refused to %s a file: %s", values[3] ? "take" : "send", file_refusal_text(values[0]));
+    notice_add(notice, "refused to %s a file: %s", values[3] ? "take" : "send", file_refusal_text(values[0]));
     switch (values[0]) {
-    case FILE_NOT_OURS: add(notice, " ('drive402 pack' makes them)"); break;
-    case FILE_NEWER_FORMAT: add(notice, " (%u; this drive reads %u)", first, second); break;
-    case FILE_WRONG_MODEL: add(notice, " (this drive is a %s)", model->name); break;
-    case FILE_TOO_LARGE: add(notice, " (its body has %u bytes, and %u fit)", first, second); break;
+    case FILE_NOT_OURS: notice_add(notice, " ('drive402 pack' makes them)"); break;
+    case FILE_NEWER_FORMAT: notice_add(notice, " (%u; this drive reads %u)", first, second); break;
+    case FILE_WRONG_MODEL: notice_add(notice, " (this drive is a %s)", model->name); break;
+    case FILE_TOO_LARGE: notice_add(notice, " (its body has %u bytes, and %u fit)", first, second); break;
     case FILE_TOO_LONG:
-    case FILE_TRUNCATED: add(notice, " (%u bytes came, of %u)", first, second); break;
-    case FILE_INTERRUPTED: add(notice, " after %u bytes", first); break;
-    case FILE_BAD_OBJECT: add(notice, ": %s", label_at(model, first).text); break;
+    case FILE_TRUNCATED: notice_add(notice, " (%u bytes came, of %u)", first, second); break;
+    case FILE_INTERRUPTED: notice_add(notice, " after %u bytes", first); break;
+    case FILE_BAD_OBJECT: notice_add(notice, ": %s", label_at(model, first).text); break;
     case FILE_BAD_VALUE:
         if (!object) break;
-        add(notice, ": %s for %s", describe_number(object, (ObjectValue){.u = second}).text,
-            label_at(model, first).text);
+        notice_add(notice, ": %s for %s", describe_number(object, (ObjectValue){.u = second}).text,
+                   label_at(model, first).text);
         add_range(notice, object, object_check_value(object, (ObjectValue){.u = second}));
         break;
     default: break;
@@ -238,46 +243,48 @@ static void file_refused(Notice *notice, const Model *model, const uint32_t *val
 
 static void modbus_refused(Notice *notice, const Model *model, const uint32_t *values) {
     const uint32_t first_register = values[0] & UINT16_MAX, exception = values[1], abort = values[3];
-    add(notice, "Modbus function %u ", values[0] >> 16);
+    notice_add(notice, "Modbus function %u ", values[0] >> 16);
     if (exception == EXCEPTION_FUNCTION) {
-        add(notice, "refused with exception 1: the drive has functions 3, 6 and 16");
+        notice_add(notice, "refused with exception 1: the drive has functions 3, 6 and 16");
         return;
     }
-    add(notice, "at register %u (0x%04X) refused with exception %u: ", first_register, first_register, exception);
-    if (values[2]) add(notice, "%s: ", label_at(model, values[2]).text);
+    notice_add(notice, "at register %u (0x%04X) refused with exception %u: ", first_register, first_register,
+               exception);
+    if (values[2]) notice_add(notice, "%s: ", label_at(model, values[2]).text);
     if (abort == ABORT_LOCAL_CONTROL)
-        add(notice, "a fieldbus master is present, and it alone commands the axis");
+        notice_add(notice, "a fieldbus master is present, and it alone commands the axis");
     else if (abort == ABORT_NO_OBJECT && !values[2])
-        add(notice, "the map does not have all of those registers");
+        notice_add(notice, "the map does not have all of those registers");
     else if (abort == ABORT_SIZE && !values[2])
-        add(notice, "the number of registers is wrong");
+        notice_add(notice, "the number of registers is wrong");
     else
-        add(notice, "%s", words_for_abort(abort));
+        notice_add(notice, "%s", words_for_abort(abort));
     add_range(notice, object_at(model, values[2]), abort);
 }
 
 static void modbus_stopped(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     if (values[0])
-        add(notice, "quick stop: no Modbus request came for %u ms", values[0]);
+        notice_add(notice, "quick stop: no Modbus request came for %u ms", values[0]);
     else
-        add(notice, "quick stop: a fieldbus master took the axis over from Modbus");
+        notice_add(notice, "quick stop: a fieldbus master took the axis over from Modbus");
 }
 
 static void nmt_state(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "CANopen node %u: %s -> %s", values[2], words_for_nmt_state(values[0]), words_for_nmt_state(values[1]));
-    if (values[3]) add(notice, " (NMT command 0x%02X)", values[3]);
+    notice_add(notice, "CANopen node %u: %s -> %s", values[2], words_for_nmt_state(values[0]),
+               words_for_nmt_state(values[1]));
+    if (values[3]) notice_add(notice, " (NMT command 0x%02X)", values[3]);
 }
 
 static void can_timeout(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     if (values[0] == TRAFFIC_HEARTBEAT)
-        add(notice, "no heartbeat came from node %u for %u ms (1016h)", values[1] - CAN_ID_HEARTBEAT, values[2]);
+        notice_add(notice, "no heartbeat came from node %u for %u ms (1016h)", values[1] - CAN_ID_HEARTBEAT, values[2]);
     else if (values[0] == TRAFFIC_GUARDING)
-        add(notice, "no guarding request came for %u ms (100Ch times 100Dh)", values[2]);
+        notice_add(notice, "no guarding request came for %u ms (100Ch times 100Dh)", values[2]);
     else
-        add(notice, "RPDO 0x%03X did not come for %u ms (its event timer)", values[1], values[2]);
+        notice_add(notice, "RPDO 0x%03X did not come for %u ms (its event timer)", values[1], values[2]);
 }
 
 static void can_length(Notice *notice, const Model *model, const uint32_t *values) {
@@ -285,16 +292,16 @@ static void can_length(Notice *notice, const Model *model, const uint32_t *value
     const bool pdo = values[0] == TRAFFIC_RPDO, sync = values[0] == TRAFFIC_SYNC;
     if (pdo) notice->code = "pdo-size";
     const char *what = pdo ? "RPDO" : sync ? "SYNC" : values[0] == TRAFFIC_SDO ? "SDO request" : "NMT command";
-    add(notice, "%s 0x%03X has %u bytes, and should have %u%s", what, values[1], values[2], values[3],
-        pdo    ? ", as its mapping does"
-        : sync ? ", as 1019h says"
-               : "");
+    notice_add(notice, "%s 0x%03X has %u bytes, and should have %u%s", what, values[1], values[2], values[3],
+               pdo    ? ", as its mapping does"
+               : sync ? ", as 1019h says"
+                      : "");
 }
 
 static void rpdo_ignored(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    add(notice, "RPDO 0x%03X does nothing in %s; send NMT start (01 %02X on CAN id 0) first", values[0],
-        words_for_nmt_state(values[1]), values[2]);
+    notice_add(notice, "RPDO 0x%03X does nothing in %s; send NMT start (01 %02X on CAN id 0) first", values[0],
+               words_for_nmt_state(values[1]), values[2]);
 }
 
 static const struct {
