@@ -7,6 +7,7 @@
 #include "host/control/client.h"
 #include "host/export/export.h"
 #include "host/pack/pack.h"
+#include "host/report/output.h"
 #include "host/run/names.h"
 #include "host/run/options.h"
 #include "host/run/run.h"
@@ -70,18 +71,26 @@ static bool ask_and_print(Call *call) {
     return true;
 }
 
-static bool show_status(Call *call) {
+static bool show(Call *call, void (*print)(json_t *reply)) {
     if (call->arguments[0]) {
         Suggestion suggestion = {.typed = *call->arguments++};
         suggestion_offer(&suggestion, "--json");
         if (strcmp(suggestion.typed, "--json") != 0) return suggestion_fail(&suggestion, "option", &call->failure);
         return ask_and_print(call);
     }
-    json_t *status = control_ask(call->command, call->arguments, &call->failure);
-    if (!status) return false;
-    status_table_print(status);
-    json_decref(status);
+    json_t *reply = control_ask(call->command, call->arguments, &call->failure);
+    if (!reply) return false;
+    print(reply);
+    json_decref(reply);
     return true;
+}
+
+static bool show_status(Call *call) {
+    return show(call, status_table_print);
+}
+
+static bool show_events(Call *call) {
+    return show(call, log_output_print_reply);
 }
 
 static const Command commands[] = {
@@ -91,6 +100,7 @@ static const Command commands[] = {
     {"export", EXPORT_USAGE, "write a model's description to standard output", 2, SIZE_MAX, export_model},
     {"pack", PACK_USAGE, "write a file for FoE or Modbus to standard output, or say what one holds", 1, SIZE_MAX, pack},
     {"status", "[--json]", "show the running drives' states, modes, positions and faults", 0, 1, show_status},
+    {"events", "[--json]", "show the latest hints, faults and changes of state", 0, 1, show_events},
     {"get", "DRIVE OBJECT", "print an object's value, as in: get 1 6041", 2, 2, ask_and_print},
     {"set", "DRIVE OBJECT VALUE", "write an object with the checks of an SDO, as in: set 1 6099:01 5000", 3, 3,
      ask_quietly},

@@ -5,8 +5,8 @@
 #include "host/base/parse.h"
 #include "host/base/suggest.h"
 #include "host/control/views.h"
-#include "host/report/log.h"
 #include "host/report/words.h"
+#include "host/run/bench.h"
 #include "host/run/names.h"
 
 #include <stdlib.h>
@@ -78,6 +78,15 @@ static bool serve_status(ControlRequest *request) {
     return true;
 }
 
+static bool serve_events(ControlRequest *request) {
+    int64_t since = 0;
+    if (request->argument_count && (!parse_integer(request->arguments[0], &since) || since < 0))
+        return FAIL_USAGE(&request->failure, "events takes 0, or the 'next' of an earlier reply, not '%.100s'",
+                          request->arguments[0]);
+    request->result = recent_json(log_recent(bench_log(request->rig)), (uint64_t)since);
+    return true;
+}
+
 static bool serve_get(ControlRequest *request) {
     const Object *object = find_object(request);
     if (!object) return false;
@@ -117,9 +126,9 @@ static bool serve_plant(ControlRequest *request) {
 
 static void switch_power(ControlRequest *request, bool on) {
     if (request->station->powered == on) return;
-    log_line(request->station, 0, on ? "power on" : "power off");
+    log_say(bench_log(request->rig), request->station, LEVEL_INFO, "power", "power %s", on ? "on" : "off");
     rig_power(request->rig, request->station, on);
-    if (on) log_power_up(request->station);
+    if (on) log_power_up(bench_log(request->rig), request->station);
 }
 
 static bool serve_power(ControlRequest *request) {
@@ -175,7 +184,7 @@ static const struct {
     {"status", 0, 0, serve_status}, {"get", 2, 2, serve_get},
     {"set", 3, 3, serve_set},       {"plant", 1, MAX_REQUEST_ARGUMENTS, serve_plant},
     {"power", 2, 2, serve_power},   {"fault", 2, 2, serve_fault},
-    {"step", 1, 1, serve_step},
+    {"step", 1, 1, serve_step},     {"events", 0, 1, serve_events},
 };
 
 static bool dispatch(ControlRequest *request, const json_t *message) {

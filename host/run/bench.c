@@ -32,7 +32,7 @@ static void on_event(void *context, Station *station, const Event *event) {
     /* A failure here is not the end: the store is tried again at exit. */
     const bool stored = event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED || event->kind == EVENT_FILE_STORED;
     if (bench->state && stored && !store_drive(bench, station, &failure)) say("%s", failure.message);
-    log_event(&bench->drives[station->setup.number - 1].log, station, event);
+    log_event(bench->log, station, event);
 }
 
 static bool set_plants(Station *station, const TextList *settings, Failure *failure) {
@@ -53,8 +53,9 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
                             .report = on_event,
                             .context = bench};
     bench->drives = calloc(setup.count, sizeof *bench->drives);
+    bench->log = log_create(setup.count, log_output_write, &bench->output);
     bench->rig = rig_create(&setup);
-    if (!bench->drives || !bench->rig)
+    if (!bench->drives || !bench->log || !bench->rig)
         return FAIL(failure, "cannot build the drives: memory ran out, or their description does not fit the SII");
     if (options->state_folder) {
         bench->state = state_folder_open(options->state_folder, failure);
@@ -64,9 +65,10 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
         if (bench->state && !load_drive(bench, station, failure)) return false;
         if (!set_plants(station, &options->plant_settings, failure)) return false;
     }
+    if (!log_output_open(&bench->output, options->log_file, failure)) return false;
     if (!rig_start(bench->rig)) return FAIL(failure, "out of memory");
     for (size_t i = 0; i < setup.count; i++)
-        log_power_up(&bench->rig->stations[i]);
+        log_power_up(bench->log, &bench->rig->stations[i]);
     return true;
 }
 
@@ -82,6 +84,8 @@ bool bench_keep_state(Bench *bench, Failure *failure) {
 void bench_free(Bench *bench) {
     state_folder_close(bench->state);
     rig_destroy(bench->rig);
+    log_destroy(bench->log);
+    log_output_close(&bench->output);
     free(bench->drives);
     lineup_free(&bench->lineup);
 }

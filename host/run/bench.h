@@ -2,12 +2,12 @@
 #pragma once
 
 #include "host/report/log.h"
+#include "host/report/output.h"
 #include "host/run/lineup.h"
 #include "host/state/state_folder.h"
 #include "sim/rig/rig.h"
 
 typedef struct {
-    DriveLog log;
     bool eeprom_was_written; /* in an earlier run */
 } BenchDrive;
 
@@ -15,6 +15,8 @@ typedef struct {
     Lineup lineup;
     Rig *rig;
     BenchDrive *drives;
+    Log *log;
+    LogOutput output;
     StateFolder *state; /* NULL for none */
 } Bench;
 
@@ -23,3 +25,8 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure);
 /* Finishes the drives' saves, and writes the state folder if there is one. */
 bool bench_keep_state(Bench *bench, Failure *failure);
 void bench_free(Bench *bench);
+
+/* Of a rig that bench_start made. */
+static inline Log *bench_log(const Rig *rig) {
+    return ((Bench *)rig->setup.context)->log;
+}

@@ -88,6 +88,16 @@ static bool take_strict(RunOptions *options, const char *text, Failure *failure)
     return !text || FAIL_USAGE(failure, "--strict takes no value");
 }
 
+static bool take_log(RunOptions *options, const char *text, Failure *failure) {
+    options->log_file = text;
+    return *text || FAIL_USAGE(failure, "--log takes the name of a file, and this one is empty");
+}
+
+static bool take_fail_on_hint(RunOptions *options, const char *text, Failure *failure) {
+    options->fail_on_hint = true;
+    return !text || FAIL_USAGE(failure, "--fail-on-hint takes no value");
+}
+
 static bool take_seed(RunOptions *options, const char *text, Failure *failure) {
     int64_t seed = 0;
     if (!parse_integer(text, &seed) || seed < 0)
@@ -115,6 +125,8 @@ static const Option known_options[] = {
     {"--serial", "PATH", "put the Modbus line on this serial port, or make one there", take_serial},
     {"--baud", "RATE[,8E1]", "of a real serial port; the default is 115200,8N1", take_baud},
     {"--state", "DIR", "keep each drive's flash, EEPROM and position here between runs", take_state},
+    {"--log", "FILE", "write the events to this file too, as JSON lines", take_log},
+    {"--fail-on-hint", "", "exit with 1 if the command succeeded but drew a hint", take_fail_on_hint},
     {"--strict", "", "refuse and trip as the strictest real drives do", take_strict},
     {"--seed", "N", "seeds the noise; the default is fixed", take_seed},
 };

@@ -23,7 +23,9 @@ typedef struct {
     BusChoice bus;
     const char *interface, *can_interface, *state_folder; /* NULL for none */
     const char *serial_port, *baud;                       /* NULL for none */
-    char *const *command;                                 /* NULL for none */
+    const char *log_file;                                 /* NULL for none */
+    bool fail_on_hint;
+    char *const *command; /* NULL for none */
 } RunOptions;
 
 /* `arguments` ends with NULL. Free the options whatever this returns. */

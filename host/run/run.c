@@ -206,13 +206,22 @@ static bool run_with_network(Run *run, int *status, Failure *failure) {
     return succeeded;
 }
 
+static bool judge_log(const Run *run, int *status, Failure *failure) {
+    const unsigned long long hints = log_recent(run->bench.log)->counts[LEVEL_HINT];
+    if (run->options.fail_on_hint && hints && *status == EXIT_SUCCESS) {
+        say("--fail-on-hint: the master drew %llu hint%s", hints, hints == 1 ? "" : "s");
+        *status = EXIT_FAILURE;
+    }
+    return log_output_check(&run->bench.output, failure);
+}
+
 bool run_drives(char *const *arguments, int *status, Failure *failure) {
     Run run = {.port.socket = -1, .user = geteuid(), .signals = -1, .timer = -1};
     const bool succeeded =
         run_options_parse(&run.options, arguments, failure) && bench_start(&run.bench, &run.options, failure) &&
         catch_signals(&run, failure) &&
         serial_link_open(&run.serial, run.bench.rig, run.options.serial_port, run.options.baud, failure) &&
-        open_network(&run, failure) && run_with_network(&run, status, failure);
+        open_network(&run, failure) && run_with_network(&run, status, failure) && judge_log(&run, status, failure);
     port_close(&run.port);
     serial_link_close(&run.serial);
     if (run.timer >= 0) close(run.timer);
