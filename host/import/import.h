@@ -2,8 +2,8 @@
 #pragma once
 
 #include "drive/model.h"
-#include "host/import/arena.h"
-#include "host/import/source.h"
+#include "host/base/arena.h"
+#include "host/base/source.h"
 
 /* Joins one of the file's objects to a signal of the core. */
 typedef struct {
