@@ -9,6 +9,8 @@ typedef enum {
     FIELD_POSITION,
     FIELD_FLAG,
     FIELD_BYTE,
+    FIELD_COUNTS, /* 32 bits; none is 0 */
+    FIELD_PULSES, /* 64 bits; none is -1 */
     /* Floats that do more when they are set. */
     FIELD_LOAD_INERTIA,
     FIELD_BRAKE_TORQUE,
@@ -20,6 +22,7 @@ typedef enum {
     FIELD_OUTPUT,
     FIELD_MOTOR, /* `place` is the family */
     /* No `place`. */
+    FIELD_LOAD_POSITION,
     FIELD_LOST_STEPS,
     FIELD_BRAKE,
     FIELD_BRAKE_ENGAGED,
@@ -29,12 +32,14 @@ typedef enum {
     FIELD_TIME,
 } Field;
 
-typedef enum { NEEDS_NOTHING, NEEDS_ENCODER, NEEDS_WIRED_ENCODER, NEEDS_STEPPER, NEEDS_HUB } Need;
+typedef enum { NEEDS_NOTHING, NEEDS_ENCODER, NEEDS_WIRED_ENCODER, NEEDS_SERVO, NEEDS_STEPPER, NEEDS_HUB } Need;
 
 #define MAX_REV 1e9
 #define AT(member) offsetof(Plant, member)
 #define NUMBER(name, unit, low, high, field, member, help)                                                             \
     { name, unit, help, PLANT_NUMBER, false, false, low, high, field, AT(member) }
+#define NUMBER_OR_NONE(name, unit, low, high, field, member, help)                                                     \
+    { name, unit, help, PLANT_NUMBER, false, true, low, high, field, AT(member) }
 #define MARK(name, member, help)                                                                                       \
     { name, "rev", help, PLANT_NUMBER, false, true, -MAX_REV, MAX_REV, FIELD_POSITION, AT(member) }
 #define FLAG(name, member, help)                                                                                       \
@@ -54,7 +59,7 @@ static const PlantKey keys[] = {
     READING("time_s", "s", PLANT_NUMBER, FIELD_TIME, 0, "simulated time"),
     NUMBER("position_rev", "rev", -MAX_REV, MAX_REV, FIELD_POSITION, shaft.position,
            "shaft position; setting it moves the shaft by hand"),
-    READING("load_position_rev", "rev", PLANT_NUMBER, FIELD_POSITION, AT(shaft.position), "position of the load"),
+    READING("load_position_rev", "rev", PLANT_NUMBER, FIELD_LOAD_POSITION, 0, "position of the load"),
     READING("speed_rpm", "rpm", PLANT_NUMBER, FIELD_SPEED, 0, "shaft speed"),
     READING("torque_nm", "Nm", PLANT_NUMBER, FIELD_TORQUE, 0, "the motor's torque"),
     READING("current_a", "A", PLANT_NUMBER, FIELD_CURRENT, 0, "rms phase current"),
@@ -65,13 +70,28 @@ static const PlantKey keys[] = {
     WORD("motor", FIELD_MOTOR, FAMILY_SERVO, "the motor, by name"),
     WORD("motor", FIELD_MOTOR, FAMILY_STEPPER, "the motor, by name"),
     WORD("motor", FIELD_MOTOR, FAMILY_HUB, "the motor, by name"),
+    NUMBER("motor_pole_pairs", "", 1, 200, FIELD_BYTE, sheet.pole_pairs,
+           "the motor's pole pairs, or a stepper's teeth"),
+    NUMBER("motor_resistance_ohm", "ohm", 0.01, 1000, FIELD_FLOAT, sheet.line_resistance_ohm, "between two terminals"),
+    NUMBER("motor_inductance_h", "H", 1e-5, 1, FIELD_FLOAT, sheet.line_inductance_h, "between two terminals"),
+    NUMBER("motor_torque_nm_per_arms", "Nm/A", 0.001, 100, FIELD_FLOAT, sheet.torque_nm_per_arms,
+           "torque for each ampere rms"),
+    NUMBER("motor_rated_torque_nm", "Nm", 0.001, 1000, FIELD_FLOAT, sheet.rated_torque_nm, "continuous torque"),
+    NUMBER("motor_inertia_kgm2", "kg m^2", 1e-7, 10, FIELD_FLOAT, sheet.rotor_inertia_kgm2, "the rotor's inertia"),
+    NUMBER_IF(NEEDS_SERVO, "motor_max_speed_rpm", "rpm", 1, 30000, FIELD_FLOAT, sheet.max_speed_rpm,
+              "the top speed that the encoder's memory names"),
     NUMBER_IF(NEEDS_STEPPER, "detent_nm", "Nm", 0, 1, FIELD_FLOAT, detent_nm, "the teeth's pull without current"),
-    NUMBER("load_inertia_kgm2", "kg m^2", 0, 1000, FIELD_LOAD_INERTIA, shaft.load_inertia_kgm2,
-           "inertia added to the rotor's"),
-    NUMBER("load_torque_nm", "Nm", -1e4, 1e4, FIELD_FLOAT, shaft.load_torque_nm,
-           "a constant torque, such as gravity; positive pushes forward"),
+    NUMBER("load_inertia_kgm2", "kg m^2", 0, (double)PLANT_MAX_INERTIA_KGM2, FIELD_LOAD_INERTIA,
+           shaft.load_inertia_kgm2, "inertia added to the rotor's"),
+    NUMBER("load_torque_nm", "Nm", -(double)PLANT_MAX_TORQUE_NM, (double)PLANT_MAX_TORQUE_NM, FIELD_FLOAT,
+           shaft.load_torque_nm, "a constant torque, such as gravity; positive pushes forward"),
     NUMBER("friction_nm", "Nm", 0, 1e4, FIELD_FLOAT, shaft.friction_nm, "Coulomb friction"),
     NUMBER("damping_nms", "Nm s/rad", 0, 1e4, FIELD_FLOAT, shaft.damping_nms, "viscous friction"),
+    NUMBER("cogging_nm", "Nm", 0, 100, FIELD_FLOAT, cogging_nm, "peak of the magnets' pull to the slots"),
+    NUMBER_OR_NONE("coupling_nm_per_rad", "Nm/rad", 1e-4, 1e9, FIELD_FLOAT, coupling.stiffness_nm_per_rad,
+                   "stiffness of the link to the load; none is rigid"),
+    NUMBER("coupling_damping_nms", "Nm s/rad", 0, 1e4, FIELD_FLOAT, coupling.damping_nms, "damping of an elastic link"),
+    NUMBER("backlash_rev", "rev", 0, 10, FIELD_FLOAT, coupling.backlash_rev, "play in the link, from flank to flank"),
     WORD("brake", FIELD_BRAKE, 0, "whether a holding brake is fitted; auto fits one if the drive expects it"),
     NUMBER("brake_torque_nm", "Nm", 0, 1e4, FIELD_BRAKE_TORQUE, shaft.brake_torque_nm, "the most that the brake holds"),
     READING("brake_engaged", "", PLANT_FLAG, FIELD_BRAKE_ENGAGED, 0, "the holding brake grips the shaft"),
@@ -106,10 +126,18 @@ static const PlantKey keys[] = {
     OUTPUT(7),
     OUTPUT(8),
 
+    NUMBER_OR_NONE("load_encoder_counts", "", 1, 1 << 30, FIELD_COUNTS, terminals.load_encoder_counts,
+                   "counts of a second encoder on the load, for each turn of the motor"),
+    NUMBER("pulse_hz", "Hz", -1e7, 1e7, FIELD_FLOAT, terminals.pulse_hz,
+           "rate of the pulse train; the sign is its direction"),
+    NUMBER_OR_NONE("pulses_left", "", 0, 1e15, FIELD_PULSES, terminals.pulses_left,
+                   "the pulse train ends after this many more; none is never"),
+    NUMBER("analogue_v", "V", -30, 30, FIELD_FLOAT, terminals.analogue_v, "voltage on the analogue input"),
+
     NUMBER("supply_v", "V", 0, 1500, FIELD_SUPPLY, link.supply_v, "DC supply; setting it sets the link at once"),
     FLAG("battery", link.battery, "the supply takes back the energy of braking"),
-    {"brake_resistor_ohm", "ohm", "the resistor that the chopper switches", PLANT_NUMBER, false, true, 1, 1e6,
-     FIELD_FLOAT, AT(link.resistor_ohm)},
+    NUMBER_OR_NONE("brake_resistor_ohm", "ohm", 1, 1e6, FIELD_FLOAT, link.resistor_ohm,
+                   "the resistor that the chopper switches"),
     NUMBER("ambient_c", "deg C", -100, 300, FIELD_FLOAT, ambient_c, "temperature of the air"),
     NUMBER("temperature_c", "deg C", -100, 300, FIELD_TEMPERATURE, temperature_c.value,
            "temperature of the power stage; once set, it relaxes slowly"),
@@ -127,6 +155,11 @@ static const PlantKey keys[] = {
               "the share of the encoder's replies that are corrupted"),
     NUMBER_IF(NEEDS_ENCODER, "encoder_battery_v", "V", 0, 5, FIELD_FLOAT, encoder.battery_v,
               "the battery that keeps an absolute encoder's turns"),
+    FLAG_IF(NEEDS_SERVO, "encoder_blank", encoder_blank, "the encoder's memory holds no motor data"),
+    NUMBER_IF(NEEDS_SERVO, "commutation_offset_deg", "deg", -360, 360, FIELD_FLOAT, commutation_offset_deg,
+              "electrical angle of the magnets at the encoder's index"),
+    FLAG("load_encoder_reversed", terminals.load_encoder_reversed, "the second encoder counts backwards"),
+    FLAG("load_encoder_unplugged", terminals.load_encoder_unplugged, "the second encoder's cable is off"),
     NUMBER("current_offset_a", "A", -1000, 1000, FIELD_FLOAT, current_sensors.offset_a,
            "error of phase U's current sensor"),
 };
@@ -149,6 +182,7 @@ static bool meets(const Plant *plant, Need need) {
     switch (need) {
     case NEEDS_ENCODER: return plant->encoder.counts > 0;
     case NEEDS_WIRED_ENCODER: return plant->encoder.counts > 0 && plant->family != FAMILY_SERVO;
+    case NEEDS_SERVO: return plant->family == FAMILY_SERVO;
     case NEEDS_STEPPER: return plant->family == FAMILY_STEPPER;
     case NEEDS_HUB: return plant->family == FAMILY_HUB;
     default: return true;
@@ -175,7 +209,7 @@ const PlantKey *plant_key_find(const Plant *plant, const char *name) {
 }
 
 bool plant_key_is_whole(const PlantKey *key) {
-    return key->field == FIELD_BYTE;
+    return key->field == FIELD_BYTE || key->field == FIELD_COUNTS || key->field == FIELD_PULSES;
 }
 
 const char *plant_key_word(const PlantKey *key, size_t index) {
@@ -232,9 +266,13 @@ PlantValue plant_get(const Plant *plant, const PlantKey *key) {
     }
     case FIELD_FLAG: return flag_value(*(const bool *)kept);
     case FIELD_BYTE: return (PlantValue){PLANT_NUMBER, *(const uint8_t *)kept};
+    case FIELD_COUNTS: return *(const uint32_t *)kept ? (PlantValue){PLANT_NUMBER, *(const uint32_t *)kept} : none;
+    case FIELD_PULSES:
+        return *(const int64_t *)kept < 0 ? none : (PlantValue){PLANT_NUMBER, (double)*(const int64_t *)kept};
+    case FIELD_LOAD_POSITION: return position_value(plant_load_position(plant));
     case FIELD_INPUT: return word_value(wire_words[plant->switches.wires[key->place]]);
     case FIELD_OUTPUT: return flag_value(plant->outputs >> key->place & 1);
-    case FIELD_MOTOR: return word_value(plant->sheet->name);
+    case FIELD_MOTOR: return word_value(plant->sheet.name);
     case FIELD_BRAKE:
         return plant->brake_choice == BRAKE_AUTO ? word_value(brake_words[BRAKE_AUTO])
                                                  : flag_value(plant->brake_choice == BRAKE_FITTED);
@@ -269,15 +307,21 @@ static void set_float(Plant *plant, const PlantKey *key, float number) {
 
 void plant_set(Plant *plant, const PlantKey *key, PlantValue value) {
     void *kept = (char *)plant + key->place;
+    const bool of_sheet = key->place >= AT(sheet) && key->place < AT(sheet) + sizeof plant->sheet;
+    if (of_sheet && plant_get(plant, key).number != value.number) plant->sheet.altered = true;
     switch (key->field) {
     case FIELD_POSITION:
         *(Position *)kept = value.kind == PLANT_NONE ? PLANT_NOWHERE : llround(value.number * 0x1p32);
-        if (kept == &plant->shaft.position) plant->shaft.speed_rps = (FineSum){0};
+        if (kept != &plant->shaft.position) break;
+        plant->shaft.speed_rps = (FineSum){0};
+        coupling_relax(&plant->coupling, &plant->shaft);
         break;
     case FIELD_FLAG: *(bool *)kept = value.flag; break;
     case FIELD_BYTE: *(uint8_t *)kept = (uint8_t)value.number; break;
+    case FIELD_COUNTS: *(uint32_t *)kept = value.kind == PLANT_NONE ? 0 : (uint32_t)value.number; break;
+    case FIELD_PULSES: *(int64_t *)kept = value.kind == PLANT_NONE ? -1 : (int64_t)value.number; break;
     case FIELD_INPUT: plant->switches.wires[key->place] = word_index(key, value.word); break;
-    case FIELD_MOTOR: plant->sheet = motor_sheet_find(value.word); break;
+    case FIELD_MOTOR: plant->sheet = *motor_sheet_find(value.word); break;
     case FIELD_BRAKE: plant->brake_choice = word_index(key, value.word); break;
     default: set_float(plant, key, value.kind == PLANT_NONE ? 0 : (float)value.number); break;
     }

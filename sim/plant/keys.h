@@ -28,7 +28,7 @@ typedef struct {
     uint8_t needs; /* private: what a plant must have for this key */
 } PlantKey;
 
-enum { PLANT_ERROR_BYTES = 256 };
+enum { PLANT_ERROR_BYTES = 512 };
 
 /* The keys that this plant has (its kit decides which), from 0. NULL after the last. */
 const PlantKey *plant_key_at(const Plant *plant, size_t index);

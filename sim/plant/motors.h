@@ -1,6 +1,7 @@
 /* The motors that the plant can be, in their data sheets' own terms. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -14,9 +15,11 @@ typedef struct {
     float torque_nm_per_arms;
     float rated_torque_nm;
     float rotor_inertia_kgm2;
-    uint8_t family; /* MotorFamily */
+    float rated_current_arms, max_speed_rpm, rated_power_w, line_emf_v_per_krpm; /* a servo's; the physics needs none */
+    uint8_t family;                                                              /* MotorFamily */
     float detent_nm;
     float load_inertia_kgm2, friction_nm; /* of the load that it comes with; 0 for the plant's usual ones */
+    bool altered;                         /* by a key, which makes it a custom motor */
 } MotorSheet;
 
 /* From 0, which is the default. NULL after the last. */
@@ -25,3 +28,5 @@ const MotorSheet *motor_sheet_at(size_t index);
 const MotorSheet *motor_sheet_in(MotorFamily family, size_t index);
 /* NULL if there is none of that name. */
 const MotorSheet *motor_sheet_find(const char *name);
+/* Its place in the table, from 1; 0 for a custom motor. */
+uint16_t motor_sheet_number(const MotorSheet *sheet);

@@ -22,7 +22,7 @@ static const float stage_phase_ohm[] = {[FAMILY_SERVO] = 0.25F, [FAMILY_STEPPER]
 /* With the cable off, the board's pull-ups set every Hall input. */
 enum { HALLS_UNPLUGGED = 7 };
 
-/* The tick is compiled once for servos and once for the rest, so that a servo pays nothing for them. */
+/* The tick is compiled once for a plain servo and once for the rest, so that a plain servo pays nothing for them. */
 #define SPECIALISED __attribute__((always_inline)) static inline
 
 /* Stands in for an empty link in a division. */
@@ -57,7 +57,8 @@ bool plant_init(Plant *plant, const Kit *kit, uint64_t seed) {
     *plant = (Plant){
         .powered = true,
         .output_count = kit->output_count,
-        .sheet = sheet,
+        .sheet = *sheet,
+        .terminals = {.pulses_left = -1},
         .family = sheet->family,
         .detent_nm = sheet->detent_nm,
         .shaft = {.position = START_POSITION,
@@ -85,7 +86,7 @@ bool plant_init(Plant *plant, const Kit *kit, uint64_t seed) {
 
 void plant_configure(Plant *plant) {
     Shaft *shaft = &plant->shaft;
-    const MotorSheet *sheet = plant->sheet;
+    const MotorSheet *sheet = &plant->sheet;
     if (!plant->load_inertia_chosen)
         shaft->load_inertia_kgm2 = sheet->load_inertia_kgm2 > 0 ? sheet->load_inertia_kgm2
                                                                 : LOAD_PER_ROTOR_INERTIA * sheet->rotor_inertia_kgm2;
@@ -95,7 +96,11 @@ void plant_configure(Plant *plant) {
     shaft->brake_fitted =
         plant->brake_choice == BRAKE_AUTO ? plant->brake_expected : plant->brake_choice == BRAKE_FITTED;
     shaft_configure(shaft, sheet->rotor_inertia_kgm2);
+    coupling_configure(&plant->coupling, shaft, sheet->rotor_inertia_kgm2);
+    plant->plain_servo = plant->family == FAMILY_SERVO && !plant->coupling.flexes && plant->cogging_nm == 0 &&
+                         !plant->mechanics && !terminals_in_use(&plant->terminals);
     pmsm_configure(&plant->motor, sheet);
+    plant->motor.magnet_angle = (uint32_t)(int32_t)(plant->commutation_offset_deg * (0x1p30F / 360)) << 2;
     pmsm_place_rotor(&plant->motor, shaft->position);
     dc_link_configure(&plant->link, plant->powered);
     shaft_encoder_check_backup(&plant->encoder, shaft->position);
@@ -159,12 +164,12 @@ static BridgeState acting_bridge(const Plant *plant, uint8_t asked) {
     return asked == BRIDGE_SHORTED ? BRIDGE_SHORTED : BRIDGE_OFF;
 }
 
-SPECIALISED void sample(Plant *plant, MotorFamily family, const AxisOutputs *outputs, Position start,
+SPECIALISED void sample(Plant *plant, MotorFamily family, bool plain, const AxisOutputs *outputs, Position load_start,
                         AxisSamples *samples) {
     const Position end = plant->shaft.position;
     if (!plant->encoder.running) {
         shaft_encoder_start(&plant->encoder, end);
-        switch_bank_settle(&plant->switches, start);
+        switch_bank_settle(&plant->switches, load_start);
     }
     if (outputs->encoder_command) shaft_encoder_obey(&plant->encoder, end, outputs->encoder_command);
 
@@ -183,15 +188,34 @@ SPECIALISED void sample(Plant *plant, MotorFamily family, const AxisOutputs *out
         samples->halls = plant->halls_unplugged ? HALLS_UNPLUGGED : hall_sensors_read(end, plant->motor.pole_pairs);
         samples->motor_temperature_c = plant->motor_temperature_c.value;
     }
-    switch_bank_sample(&plant->switches, start, end, samples);
+    const Position load_end = plain ? end : plant_load_position(plant);
+    switch_bank_sample(&plant->switches, load_start, load_end, samples);
+    if (!plain && terminals_in_use(&plant->terminals))
+        terminals_sample(&plant->terminals, load_start, load_end, samples);
 }
 
-SPECIALISED void tick(Plant *plant, MotorFamily family, const AxisOutputs *outputs, AxisSamples *samples) {
+static void run_mechanics(Plant *plant) {
+    Shaft *shaft = &plant->shaft;
+    const PlantMotion motion = {plant->ticks, plant_load_position(plant), plant_load_speed_rps(plant),
+                                plant_torque_nm(plant)};
+    PlantLoad load = {shaft->load_torque_nm, shaft->load_inertia_kgm2};
+    plant->mechanics(plant->mechanics_context, &motion, &load);
+    shaft->load_torque_nm =
+        __builtin_isnan(load.torque_nm) ? 0 : plant_bounded(load.torque_nm, -PLANT_MAX_TORQUE_NM, PLANT_MAX_TORQUE_NM);
+    if (load.inertia_kgm2 == shaft->load_inertia_kgm2) return;
+    shaft->load_inertia_kgm2 = plant_bounded(load.inertia_kgm2, 0, PLANT_MAX_INERTIA_KGM2);
+    plant->load_inertia_chosen = true;
+    shaft_configure(shaft, plant->sheet.rotor_inertia_kgm2);
+    coupling_configure(&plant->coupling, shaft, plant->sheet.rotor_inertia_kgm2);
+}
+
+SPECIALISED void tick(Plant *plant, MotorFamily family, bool plain, const AxisOutputs *outputs, AxisSamples *samples) {
     static const AxisOutputs dead_outputs = {.bridge = BRIDGE_OFF};
     if (!plant->powered) outputs = &dead_outputs;
     const BridgeState bridge = acting_bridge(plant, outputs->bridge);
-    const Position start = plant->shaft.position;
+    const Position load_start = plain ? plant->shaft.position : plant_load_position(plant);
 
+    if (!plain && plant->mechanics) run_mechanics(plant);
     shaft_feed_brake(&plant->shaft, outputs->brake_released);
     const bool stepper = family == FAMILY_STEPPER;
     float torque_nm = pmsm_torque_nm(&plant->motor);
@@ -203,7 +227,10 @@ SPECIALISED void tick(Plant *plant, MotorFamily family, const AxisOutputs *outpu
         else
             plant->slip.last_q = 0;
     }
-    const int32_t travel = shaft_advance(&plant->shaft, torque_nm);
+    if (!plain && plant->cogging_nm != 0) torque_nm += plant->cogging_nm * pmsm_cogging_share(&plant->motor);
+    const int32_t travel = !plain && plant->coupling.flexes
+                               ? coupling_advance(&plant->coupling, &plant->shaft, torque_nm)
+                               : shaft_advance(&plant->shaft, torque_nm);
     dc_link_advance(&plant->link, run_windings(plant, family, bridge, travel), outputs->chopper_on);
     if (++plant->ticks % PLANT_SLOW_TICKS == 0) run_slow_parts(plant, bridge);
 
@@ -213,14 +240,27 @@ SPECIALISED void tick(Plant *plant, MotorFamily family, const AxisOutputs *outpu
         plant->loaded_modulation = stepper ? h_bridges_modulation(outputs->duty) : inverter_modulation(outputs->duty);
 
     *samples = (AxisSamples){0};
-    if (plant->powered) sample(plant, family, outputs, start, samples);
+    if (plant->powered) sample(plant, family, plain, outputs, load_start, samples);
 }
 
 void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) {
-    if (plant->family == FAMILY_SERVO)
-        tick(plant, FAMILY_SERVO, outputs, samples);
+    if (plant->plain_servo)
+        tick(plant, FAMILY_SERVO, true, outputs, samples);
     else
-        tick(plant, (MotorFamily)plant->family, outputs, samples);
+        tick(plant, (MotorFamily)plant->family, false, outputs, samples);
+}
+
+void plant_peek(const Plant *plant, AxisSamples *samples) {
+    Plant copy = *plant;
+    copy.mechanics = NULL;
+    copy.terminals.pulses_left = 0;
+    plant_tick(&copy, &(AxisOutputs){.bridge = BRIDGE_OFF}, samples);
+}
+
+void plant_set_mechanics(Plant *plant, PlantMechanics *mechanics, void *context) {
+    plant->mechanics = mechanics;
+    plant->mechanics_context = context;
+    plant_configure(plant);
 }
 
 void plant_power(Plant *plant, bool on) {
@@ -229,6 +269,7 @@ void plant_power(Plant *plant, bool on) {
     plant->outputs = 0;
     plant->loaded_switching = false;
     plant->encoder.running = false;
+    terminals_power_up(&plant->terminals);
     if (on) plant->link.voltage_v = plant->link.supply_v;
     plant_configure(plant);
 }
@@ -251,6 +292,7 @@ PlantMemory plant_memory(const Plant *plant) {
 
 void plant_restore(Plant *plant, const PlantMemory *memory) {
     plant->shaft.position = memory->position;
+    coupling_relax(&plant->coupling, &plant->shaft);
     plant->encoder.turn_offset = (uint32_t)memory->encoder_turn_offset;
     plant->encoder.alarm = memory->encoder_alarm;
     plant_configure(plant);
@@ -258,6 +300,14 @@ void plant_restore(Plant *plant, const PlantMemory *memory) {
 
 Position plant_position(const Plant *plant) {
     return plant->shaft.position;
+}
+
+Position plant_load_position(const Plant *plant) {
+    return plant->coupling.flexes ? plant->coupling.load_position : plant->shaft.position;
+}
+
+float plant_load_speed_rps(const Plant *plant) {
+    return plant->coupling.flexes ? plant->coupling.load_speed_rps.value : plant->shaft.speed_rps.value;
 }
 
 float plant_speed_rps(const Plant *plant) {

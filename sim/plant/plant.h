@@ -6,14 +6,36 @@
 #include "drive/hardware.h"
 #include "drive/model.h"
 #include "drive/service/functions.h"
+#include "sim/plant/coupling.h"
 #include "sim/plant/dc_link.h"
 #include "sim/plant/pmsm.h"
 #include "sim/plant/sensors.h"
 #include "sim/plant/shaft.h"
 #include "sim/plant/stepper.h"
 #include "sim/plant/switches.h"
+#include "sim/plant/terminals.h"
+
+#define PLANT_MAX_TORQUE_NM 1e4F
+#define PLANT_MAX_INERTIA_KGM2 1e3F
 
 typedef enum { BRAKE_AUTO, BRAKE_FITTED, BRAKE_ABSENT } BrakeChoice;
+
+/* The keys load_torque_nm and load_inertia_kgm2. */
+typedef struct {
+    float torque_nm, inertia_kgm2;
+} PlantLoad;
+
+/* The load's, which on a rigid link are the shaft's. */
+typedef struct {
+    uint64_t ticks; /* the periods that have run */
+    Position position;
+    float speed_rps;
+    float motor_torque_nm;
+} PlantMotion;
+
+/* A user's own mechanics, called once at the start of each period. `load` comes with the keys' present values; what it
+ * leaves there is brought into the keys' ranges, and acts for the period. NaN counts as 0. */
+typedef void PlantMechanics(void *context, const PlantMotion *motion, PlantLoad *load);
 
 /* The fields are private to sim/plant. */
 typedef struct {
@@ -35,7 +57,16 @@ typedef struct {
     SwitchBank switches;
     uint8_t address_switches;
 
-    const MotorSheet *sheet;
+    bool plain_servo; /* none of this group is in use, so one test a tick skips them all */
+    Coupling coupling;
+    Terminals terminals;
+    float cogging_nm;
+    PlantMechanics *mechanics;
+    void *mechanics_context;
+
+    MotorSheet sheet;
+    float commutation_offset_deg;
+    bool encoder_blank;
     uint8_t brake_choice; /* BrakeChoice */
     bool brake_expected;
     /* Until their keys are set, these values follow the motor or the air. */
@@ -58,6 +89,12 @@ bool plant_init(Plant *plant, const Kit *kit, uint64_t seed);
  * them; everything else acts at once. */
 void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples);
 
+/* What the sensors would read after a period with everything off. Takes no simulated time, and calls no mechanics. */
+void plant_peek(const Plant *plant, AxisSamples *samples);
+
+/* NULL removes them. */
+void plant_set_mechanics(Plant *plant, PlantMechanics *mechanics, void *context);
+
 /* Keep calling plant_tick while the power is off: the mechanics move on, and `outputs` are ignored. */
 void plant_power(Plant *plant, bool on);
 
@@ -75,6 +112,8 @@ void plant_configure(Plant *plant);
 
 /* The truth, for tests and traces that want it every tick. */
 Position plant_position(const Plant *plant);
+Position plant_load_position(const Plant *plant);
+float plant_load_speed_rps(const Plant *plant);
 float plant_speed_rps(const Plant *plant);
 float plant_torque_nm(const Plant *plant);
 float plant_current_d_a(const Plant *plant); /* peak, as is q */

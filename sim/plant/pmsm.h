@@ -15,8 +15,9 @@ typedef struct {
     float decay;                                 /* the share of a current that outlasts one period */
     float response_a_per_v;                      /* the current that one period of a voltage leaves */
     float torque_nm_per_a;
-    float half_phases; /* power is this times the product of the voltage and current vectors */
-    bool phase_open;   /* phase U, or coil A */
+    float half_phases;     /* power is this times the product of the voltage and current vectors */
+    uint32_t magnet_angle; /* electrical, 2^32 a turn: where the d axis is at the encoder's index */
+    bool phase_open;       /* phase U, or coil A */
 
     SpaceVector d_axis; /* of unit length */
     SpaceVector current_a;
@@ -26,7 +27,7 @@ void pmsm_configure(Pmsm *motor, const MotorSheet *sheet);
 
 static inline void pmsm_place_rotor(Pmsm *motor, Position shaft) {
     /* Taylor series about the nearest half turn, good to 5e-7. */
-    const uint32_t angle = (uint32_t)shaft * motor->pole_pairs;
+    const uint32_t angle = (uint32_t)shaft * motor->pole_pairs + motor->magnet_angle;
     const float sign = (angle + 0x40000000U) >> 31 ? -1.0F : 1.0F;
     const float x = (float)(int32_t)(angle << 1) * (PLANT_PI * 0x1p-32F);
     const float x2 = x * x;
@@ -80,6 +81,12 @@ static inline float pmsm_current_q_a(const Pmsm *motor) {
 
 static inline float pmsm_torque_nm(const Pmsm *motor) {
     return motor->torque_nm_per_a * pmsm_current_q_a(motor);
+}
+
+/* -sin(6 x) of the electrical angle: the magnets' pull to the nearest slot. */
+static inline float pmsm_cogging_share(const Pmsm *motor) {
+    const float double_sine = 2 * motor->d_axis.alpha * motor->d_axis.beta;
+    return double_sine * (4 * double_sine * double_sine - 3);
 }
 
 static inline float pmsm_current_squared_a2(const Pmsm *motor) {

@@ -45,38 +45,42 @@ static inline void shaft_feed_brake(Shaft *shaft, bool coil_on) {
     if (field <= 0) shaft->brake_lifted = false;
 }
 
-/* Returns false if the shaft stands for this period. */
-static inline bool shaft_accelerate(Shaft *shaft, float motor_torque_nm) {
-    const float speed_rps = shaft->speed_rps.value;
-    const float torque_nm = motor_torque_nm + (shaft->load_torque_nm - 2 * PLANT_PI * shaft->damping_nms * speed_rps);
-    const float grip_nm = shaft->friction_nm + (shaft_braked(shaft) ? shaft->brake_torque_nm : 0);
-    const float push_rps = shaft->step_rps_per_nm * torque_nm;
-    const float grip_rps = shaft->step_rps_per_nm * grip_nm;
-    const float free_rps = speed_rps + push_rps;
-    if (shaft->jammed || __builtin_fabsf(free_rps) <= grip_rps) {
-        shaft->speed_rps = (FineSum){0};
+/* One step of a body's speed, against friction that truly sticks. Returns false if the body stands. */
+static inline bool body_accelerate(FineSum *speed_rps, float push_rps, float grip_rps, bool held) {
+    const float free_rps = speed_rps->value + push_rps;
+    if (held || __builtin_fabsf(free_rps) <= grip_rps) {
+        *speed_rps = (FineSum){0};
         return false;
     }
-    fine_sum_add(&shaft->speed_rps, free_rps > 0 ? push_rps - grip_rps : push_rps + grip_rps);
-    if (__builtin_fabsf(shaft->speed_rps.value) > SHAFT_MAX_SPEED_RPS)
-        shaft->speed_rps = (FineSum){free_rps > 0 ? SHAFT_MAX_SPEED_RPS : -SHAFT_MAX_SPEED_RPS};
+    fine_sum_add(speed_rps, free_rps > 0 ? push_rps - grip_rps : push_rps + grip_rps);
+    if (__builtin_fabsf(speed_rps->value) > SHAFT_MAX_SPEED_RPS)
+        *speed_rps = (FineSum){free_rps > 0 ? SHAFT_MAX_SPEED_RPS : -SHAFT_MAX_SPEED_RPS};
     return true;
 }
 
-/* Runs one period from the torque at its start (a leapfrog step), and returns the travel, 2^32 a turn. A stop is rigid
- * and takes all the speed. A shaft that was put beyond one can only come back. */
-static inline int32_t shaft_advance(Shaft *shaft, float motor_torque_nm) {
-    if (!shaft_accelerate(shaft, motor_torque_nm)) return 0;
-    const Position start = shaft->position;
-    int32_t travel = (int32_t)(shaft->speed_rps.value * (0x1p32F / TICK_HZ));
+/* Moves a body as far as the shaft's stops allow, and returns that travel. A stop is rigid and takes all the speed. A
+ * body that was put beyond one can only come back. */
+static inline int32_t body_move(const Shaft *shaft, Position *position, FineSum *speed_rps, int32_t travel) {
+    const Position start = *position;
     const Position end = (Position)((uint64_t)start + (uint64_t)travel);
     if (end > shaft->highest && travel > 0) {
         travel = start < shaft->highest ? (int32_t)(shaft->highest - start) : 0;
-        shaft->speed_rps = (FineSum){0};
+        *speed_rps = (FineSum){0};
     } else if (end < shaft->lowest && travel < 0) {
         travel = start > shaft->lowest ? (int32_t)(shaft->lowest - start) : 0;
-        shaft->speed_rps = (FineSum){0};
+        *speed_rps = (FineSum){0};
     }
-    shaft->position = (Position)((uint64_t)start + (uint64_t)travel);
+    *position = (Position)((uint64_t)start + (uint64_t)travel);
     return travel;
+}
+
+/* Runs one period from the torque at its start (a leapfrog step), and returns the travel, 2^32 a turn. */
+static inline int32_t shaft_advance(Shaft *shaft, float motor_torque_nm) {
+    FineSum *speed_rps = &shaft->speed_rps;
+    const float torque_nm =
+        motor_torque_nm + (shaft->load_torque_nm - 2 * PLANT_PI * shaft->damping_nms * speed_rps->value);
+    const float grip_nm = shaft->friction_nm + (shaft_braked(shaft) ? shaft->brake_torque_nm : 0);
+    const float step = shaft->step_rps_per_nm;
+    if (!body_accelerate(speed_rps, step * torque_nm, step * grip_nm, shaft->jammed)) return 0;
+    return body_move(shaft, &shaft->position, speed_rps, (int32_t)(speed_rps->value * (0x1p32F / TICK_HZ)));
 }

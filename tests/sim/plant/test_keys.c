@@ -138,14 +138,30 @@ TEST(no_accepted_values_and_no_outputs_make_it_blow_up) {
         kit.motor = motors[machine % 3];
         Fixture f = fixture_from(kit, 1);
         for (int change = 0; change < 60; change++) {
-            const PlantKey *key = plant_key_at(&f.plant, random_bits(&seed) % 56);
-            if (key && !key->read_only) set_at_random(&f, key, &seed);
+            const PlantKey *key = plant_key_at(&f.plant, random_bits(&seed) % 80);
+            if (key && !key->read_only && strncmp(key->name, "motor_", 6) != 0) set_at_random(&f, key, &seed);
             drive_at_random(&f, &seed);
             run(&f, 200);
             assert_near(get(&f, "speed_rpm"), 0, 30000);
-            assert_near(get(&f, "current_a"), 0, machine % 3 == 0 ? 1000 : 10000); /* by their resistance */
+            assert_near(get(&f, "current_a"), 0, 10000); /* the highest supply over the least resistance */
             assert_near(get(&f, "link_v"), 2000, 2000);
             assert_near(get(&f, "temperature_c"), 0, 10000);
+        }
+    }
+}
+
+TEST(no_custom_motor_makes_it_blow_up) {
+    uint64_t seed = 3;
+    for (int machine = 0; machine < 300; machine++) {
+        Fixture f = servo();
+        for (size_t i = 0; plant_key_at(&f.plant, i); i++)
+            if (strncmp(plant_key_at(&f.plant, i)->name, "motor_", 6) == 0)
+                set_at_random(&f, plant_key_at(&f.plant, i), &seed);
+        for (int change = 0; change < 10; change++) {
+            drive_at_random(&f, &seed);
+            run(&f, 200);
+            assert_near(get(&f, "current_a"), 0, 1e5);
+            assert_near(get(&f, "link_v"), 0, 1e4);
         }
     }
 }
@@ -160,6 +176,7 @@ int main(void) {
         cmocka_unit_test(a_refusal_names_the_key_the_text_and_what_would_do),
         cmocka_unit_test(a_long_text_is_cut_between_characters),
         cmocka_unit_test(no_accepted_values_and_no_outputs_make_it_blow_up),
+        cmocka_unit_test(no_custom_motor_makes_it_blow_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
