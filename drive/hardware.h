@@ -42,6 +42,11 @@ typedef struct {
     /* Capture unit: the inputs that had an edge since the last tick, and how long before this one. */
     uint8_t rising_edges, falling_edges;
     uint16_t rising_age_ns[MAX_INPUTS], falling_age_ns[MAX_INPUTS];
+    /* Options. The counters read 0 at power-up, count both ways and wrap. */
+    bool load_encoder_present; /* a second encoder's lines are driven */
+    bool load_encoder_index;   /* its index mark passed since the last tick */
+    uint32_t load_encoder, pulse_count;
+    float analogue_v;
 } AxisSamples;
 
 typedef enum {

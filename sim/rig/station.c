@@ -106,10 +106,8 @@ static void boot(Station *station) {
     const Model *model = station->setup.model;
     AxisSamples samples[MAX_AXES] = {{0}};
     fill_bytes(station->outputs, 0, sizeof station->outputs);
-    for (unsigned axis = 0; axis < model->axis_count; axis++) {
-        Plant copy = station->plants[axis]; /* booting takes no simulated time */
-        plant_tick(&copy, &station->outputs[axis], &samples[axis]);
-    }
+    for (unsigned axis = 0; axis < model->axis_count; axis++)
+        plant_peek(&station->plants[axis], &samples[axis]);
     station->restart_by_tick = 0;
     station->booting = true;
     drive_init(&station->drive, &station->board, samples);
