@@ -3,22 +3,27 @@
 The tests run in a network of their own that has no way out, so fetch what they need before they start.
 """
 
+import os
+
 import pytest
 
 pytest.register_assert_rewrite("harness")
 
 from harness import Master, Rig  # noqa: E402
-from harness.network import enter_private_network  # noqa: E402
+
+# isort: split
+from drive402 import Error, _network  # noqa: E402
+
+USER = os.geteuid()
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure():
     try:
-        enter_private_network()
-    except OSError as error:
-        raise pytest.UsageError(
-            f"the tests need a private network ({error}); `drive402 run servo -- true` says how to allow one"
-        ) from error
+        _network.enter_as(0, 0)  # some tests need to be root, if only of a namespace
+    except Error as error:
+        raise pytest.UsageError(str(error)) from error
+    os.environ.setdefault("LOGNAME", f"uid{USER}")  # or pytest would take root's temporary folder for ours
 
 
 @pytest.fixture

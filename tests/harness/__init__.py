@@ -18,6 +18,11 @@ def test_it_answers_on_can(start_rig):
     assert bus.recv(10).arbitration_id == 0x581
 """
 
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "python"))  # this checkout's package, and no other
+
 from .cia402 import Control, Mode, State, Status
 from .master import Drive, Master
 from .rig import PROGRAM, ROOT, Refused, Remote, Rig, drive402, wait_until

@@ -28,9 +28,10 @@ class Account:
         self.program = shutil.copy(PROGRAM, folder)
         for package in Path(pysoem.__file__).parent, ROOT / "tests/harness":
             shutil.copytree(package, folder / package.name)
+        shutil.copytree(ROOT / "python", folder / "python")
         shutil.copy(Path(__file__).with_name("csp_master.py"), folder)
         self.environment = {"PATH": f"{folder}:{os.environ['PATH']}", "TMPDIR": str(self.sockets)}
-        self.environment |= {"DRIVE402_PROGRAM": self.program, "PYTHONPATH": str(folder)}
+        self.environment |= {"DRIVE402_PROGRAM": self.program, "PYTHONPATH": f"{folder}:{folder}/python"}
         self.prefix, self.uid, self.python = [], os.geteuid(), sys.executable
         if ordinary and really_root():
             subprocess.run(["chown", "-R", f"{NOBODY}:{NOBODY}", folder], check=True)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import subprocess
 
 from harness import Master, Mode, Remote
@@ -14,7 +13,7 @@ def shaft_rev(axis: int) -> float:
     return json.loads(subprocess.check_output(["drive402", "plant", str(axis)]))["position_rev"]
 
 
-master = Master(Remote(os.environ["DRIVE402_SOCKET"], os.environ["DRIVE402_IFACE"]))
+master = Master(Remote())
 master.to_op(watchdog_ms=5000)
 master.enable(Mode.CSP)
 axes = list(enumerate(master.drives, 1))

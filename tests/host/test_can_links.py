@@ -10,8 +10,9 @@ import time
 import can
 import pytest
 import serial
+from drive402._can import WIRE_CYCLIC, WIRE_FRAME, WIRE_HEAD, WIRE_OPTIONS, WIRE_VERSION
 from harness import wait_until
-from harness.can_bus import WIRE_CYCLIC, WIRE_FRAME, WIRE_HEAD, WIRE_OPTIONS, WIRE_VERSION, frame
+from harness.can_bus import frame
 
 PATIENCE_S = 60
 REQUEST = frame(0x601, "40 00 10 00 00 00 00 00")

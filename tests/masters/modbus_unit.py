@@ -1,6 +1,5 @@
 """A drive as pymodbus meets it, with the registers of docs/modbus.md."""
 
-import re
 import struct
 from contextlib import contextmanager
 
@@ -18,7 +17,7 @@ class Refusal(Exception):
 
 
 def port_of(rig):
-    return re.search(r"DRIVE402_MODBUS=(.*)", rig.log)[1]
+    return rig.modbus_port
 
 
 def words(layout, *values):
