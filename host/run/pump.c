@@ -15,10 +15,35 @@ static uint64_t present_ns(const Pump *pump) {
     return clock_ns(CLOCK_MONOTONIC) - pump->start_ns;
 }
 
-void pump_init(Pump *pump, Rig *rig, const Port *port, CanLinks *can) {
-    *pump = (Pump){.rig = rig, .port = port, .can = can, .start_ns = clock_ns(CLOCK_MONOTONIC) - rig->time_ns};
-    rig->can.listener = can_links_send;
-    rig->can.listener_context = can;
+static void send_now(void *context, TapKind bus, const void *data, size_t size) {
+    const Pump *pump = context;
+    if (bus == TAP_ETHERCAT) port_send(pump->port, data, size);
+    if (bus == TAP_CAN) can_links_send(pump->can, data);
+    if (bus == TAP_MODBUS) serial_port_write(&pump->serial->port, data, size);
+}
+
+static void send_can_frame(void *context, const CanFrame *frame) {
+    delay_line_send(context, TAP_CAN, frame, sizeof *frame);
+}
+
+static void send_modbus_reply(void *context, const uint8_t *data, size_t size) {
+    delay_line_send(context, TAP_MODBUS, data, size);
+}
+
+bool pump_open(Pump *pump, Rig *rig, const Port *port, CanLinks *can, SerialLink *serial, Failure *failure) {
+    *pump = (Pump){rig, port, can, serial, .start_ns = clock_ns(CLOCK_MONOTONIC) - rig->time_ns};
+    rig->can.listener = send_can_frame;
+    rig->can.listener_context = &pump->delays;
+    serial->divert = send_modbus_reply;
+    serial->divert_context = &pump->delays;
+    return delay_line_open(&pump->delays, rig, send_now, pump, failure);
+}
+
+void pump_close(Pump *pump) {
+    if (!pump->rig) return;
+    pump->rig->can.listener = NULL;
+    pump->serial->divert = NULL;
+    delay_line_close(&pump->delays);
 }
 
 uint64_t pump_slice_ns(const Rig *rig) {
@@ -53,7 +78,7 @@ static void answer_frame(Pump *pump) {
     const size_t size = pump->frame_bytes, padding = size < MIN_FRAME_BYTES ? MIN_FRAME_BYTES - size : 0;
     const EscPassage passage = rig_pass_frame(pump->rig, pump->frame, size, pump->frame_ns);
     memset(pump->frame + size, 0, padding);
-    if (passage.answered) port_send(pump->port, pump->frame, size + padding);
+    if (passage.answered) delay_line_send(&pump->delays, TAP_ETHERCAT, pump->frame, size + padding);
     rig_finish_frame(pump->rig, passage);
     pump->frame_bytes = 0;
 }
@@ -73,6 +98,7 @@ static void answer_can_frame(Pump *pump) {
 
 bool pump_run(Pump *pump, bool catch_up) {
     Rig *rig = pump->rig;
+    delay_line_serve(&pump->delays);
     /* Read first: once the queue is then found empty, no frame from before this time can still come. */
     const uint64_t now_ns = present_ns(pump);
     for (unsigned count = 0;; count++) {

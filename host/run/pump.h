@@ -2,6 +2,8 @@
 #pragma once
 
 #include "host/can/links.h"
+#include "host/inject/delay_line.h"
+#include "host/link/serial_link.h"
 #include "host/network/port.h"
 #include "sim/rig/rig.h"
 
@@ -11,6 +13,8 @@ typedef struct {
     Rig *rig;
     const Port *port;
     CanLinks *can;
+    SerialLink *serial;
+    DelayLine delays;  /* every reply passes it; call pump_run when its timer is readable */
     uint64_t start_ns; /* CLOCK_MONOTONIC at the rig's time 0 */
     /* A frame of each bus waits here while the drives catch up with it. */
     uint8_t frame[MAX_FRAME_BYTES];
@@ -21,7 +25,9 @@ typedef struct {
     uint64_t can_frame_ns;
 } Pump;
 
-void pump_init(Pump *pump, Rig *rig, const Port *port, CanLinks *can);
+/* The pump must not move afterwards. Close it whatever this returns; one that is all zero may be closed too. */
+bool pump_open(Pump *pump, Rig *rig, const Port *port, CanLinks *can, SerialLink *serial, Failure *failure);
+void pump_close(Pump *pump);
 /* Does a bounded piece of the work, so that the caller stays awake to signals. True if more is waiting.
  * With `catch_up`, the drives are also brought to the present. */
 bool pump_run(Pump *pump, bool catch_up);

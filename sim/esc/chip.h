@@ -26,7 +26,7 @@ typedef struct {
     uint32_t chips_with_bus_event[BUS_EVENT_BITS];
     uint16_t *woken;
     size_t woken_count;
-    bool mailbox_request;
+    bool mailbox_request, mailbox_awaited;
     bool routing_changed; /* the chip just written has a new station address or FMMU */
     bool ports_changed;
 } Segment;
@@ -71,6 +71,7 @@ struct Esc {
     uint16_t position;
     uint8_t fmmu_count;
     bool woken, reached;
+    uint64_t mailbox_delay_ns;
     uint8_t counted_bus_events; /* in Segment.chips_with_bus_event */
 
     /* A reset clears everything from here on. */
@@ -78,6 +79,7 @@ struct Esc {
     uint8_t bus_events, activations_written;
     uint32_t al_events, al_event_mask;
     uint64_t pdi_time_ns, held_until_ns;
+    uint64_t reply_hidden_until_ns; /* from the bus, to which the mailbox reads as empty */
     Watchdog watchdog;
     SyncSignal sync[2];
     SyncManager sync_managers[ESC_SYNC_MANAGER_COUNT];
@@ -116,7 +118,7 @@ bool registers_write(Esc *esc, Side side, Span span, const uint8_t *data);
 /* sync_manager.c, through which every access to RAM goes. */
 void sync_managers_reset(Esc *esc);
 bool sync_manager_locks(const Esc *esc, uint32_t register_address);
-void sync_managers_before_read(Esc *esc);
+void sync_managers_before_read(Esc *esc, Side side, Span span);
 void sync_managers_after_pdi_read(Esc *esc, Span span);
 void sync_managers_after_write(Esc *esc, Side side, Span span);
 void sync_managers_release_held(Esc *esc);

@@ -57,8 +57,27 @@ static bool logical_repeats_outputs(const EscLine *line, const LogicalAccess *ac
     return false;
 }
 
+static void pace(EscLine *line, const LogicalAccess *access) {
+    if (!line->step || !(access->directions & WRITES)) return;
+    const bool comes_again = access->address == line->pace_address && line->pace_cycle == line->segment.cycle;
+    if (comes_again || logical_repeats_outputs(line, access)) {
+        step_to_next_cycle(line);
+        line->pace_address = access->address;
+    } else if (line->pace_cycle == 0 || access->address != line->pace_address) {
+        return;
+    }
+    line->pace_cycle = line->segment.cycle;
+}
+
+void line_miss_datagram(EscLine *line, const uint8_t *datagram) {
+    const uint8_t code = datagram[DATAGRAM_COMMAND];
+    if (code >= COUNT_OF(COMMANDS) || COMMANDS[code].addressing != LOGICAL) return;
+    pace(line, &(LogicalAccess){get_u32(&datagram[DATAGRAM_SLAVE]), datagram_data_bytes(datagram), NULL,
+                                COMMANDS[code].directions});
+}
+
 static unsigned serve_logical(EscLine *line, const LogicalAccess *access) {
-    if (line->step && (access->directions & WRITES) && logical_repeats_outputs(line, access)) step_to_next_cycle(line);
+    pace(line, access);
     unsigned count = 0;
     for (size_t i = 0; i < line->segment.reach; i++) {
         if (!meets(line->routes[i].writes, access) && !meets(line->routes[i].reads, access)) continue;

@@ -45,6 +45,9 @@ uint32_t esc_sync0_period_ns(const Esc *esc);
 uint64_t esc_next_sync0_ns(const Esc *esc);
 uint64_t esc_watchdog_expiry_ns(const Esc *esc);
 
+/* The master finds the reply to each later mailbox request only this long after it, as with a slow firmware. */
+void esc_delay_mailbox(Esc *esc, uint64_t delay_ns);
+
 /* The EEPROM as it is now, with what masters have written. */
 const uint8_t *esc_eeprom(const Esc *esc, size_t *size);
 /* The checksum in its word 7 was wrong at power-up or reload. As on a real chip, the firmware is then cut off: it reads

@@ -37,9 +37,20 @@ static void count_malformed(EscLine *line) {
         count_up(&line->chips[i]->memory[i == 0 ? ESC_PROCESSING_ERRORS : ESC_FORWARDED_RX_ERRORS]);
 }
 
+void esc_line_miss(EscLine *line, const uint8_t *frame, size_t size) {
+    const size_t header = find_header(frame, size);
+    if (header == 0 || !is_well_formed(&frame[header], size - header)) return;
+    for (const uint8_t *datagram = &frame[header + HEADER_BYTES];;
+         datagram += DATAGRAM_OVERHEAD + datagram_data_bytes(datagram)) {
+        line_miss_datagram(line, datagram);
+        if (is_last(datagram)) break;
+    }
+}
+
 EscPassage esc_line_pass(EscLine *line, uint8_t *frame, size_t size, uint64_t time_ns) {
     Segment *segment = &line->segment;
     const size_t header = find_header(frame, size);
+    if (segment->reach == 0) esc_line_miss(line, frame, size);
     if (header == 0 || segment->reach == 0) return (EscPassage){0};
     if (!is_well_formed(&frame[header], size - header)) {
         count_malformed(line);
@@ -47,14 +58,14 @@ EscPassage esc_line_pass(EscLine *line, uint8_t *frame, size_t size, uint64_t ti
     }
 
     if (time_ns > segment->time_ns) segment->time_ns = time_ns;
-    segment->mailbox_request = false;
+    segment->mailbox_request = segment->mailbox_awaited = false;
     frame[SOURCE_ADDRESS] |= LOCALLY_ADMINISTERED;
     for (uint8_t *datagram = &frame[header + HEADER_BYTES];;
          datagram += DATAGRAM_OVERHEAD + datagram_data_bytes(datagram)) {
         line_serve_datagram(line, datagram);
         if (is_last(datagram)) break;
     }
-    const EscPassage passage = {.answered = !line->open_ended, .mailbox_request = segment->mailbox_request};
+    const EscPassage passage = {!line->open_ended, segment->mailbox_request, segment->mailbox_awaited};
     if (segment->ports_changed) line_update_ports(line); /* a port never switches under a frame */
     return passage;
 }

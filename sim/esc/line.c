@@ -74,7 +74,7 @@ static bool update_chip_ports(Esc *esc, bool link0, bool link1) {
 }
 
 void line_update_ports(EscLine *line) {
-    bool frames_arrive = true;
+    bool frames_arrive = line->broken_before != 0;
     line->segment.reach = 0;
     line->segment.ports_changed = false;
     line->open_ended = false;
@@ -83,8 +83,9 @@ void line_update_ports(EscLine *line) {
         esc->reached = frames_arrive && esc->powered;
         frames_arrive = false;
         if (!esc->powered) continue;
-        const bool link1 = i + 1 < line->count && line->chips[i + 1]->powered;
-        const bool open = update_chip_ports(esc, i == 0 || line->chips[i - 1]->powered, link1);
+        const bool link0 = i != line->broken_before && (i == 0 || line->chips[i - 1]->powered);
+        const bool link1 = i + 1 != line->broken_before && i + 1 < line->count && line->chips[i + 1]->powered;
+        const bool open = update_chip_ports(esc, link0, link1);
         if (!esc->reached) continue;
         line->segment.reach = i + 1;
         line->open_ended = open && !link1;
@@ -114,6 +115,7 @@ EscLine *esc_line_create(const EscSetup *setups, size_t count) {
     if (!line) return NULL;
     register_map_fill(&line->segment.map);
     line->segment.cycle = 1;
+    line->broken_before = count;
     if (!add_chips(line, setups, count)) {
         esc_line_destroy(line);
         return NULL;
@@ -141,6 +143,11 @@ void esc_line_power(EscLine *line, size_t position, bool on, uint64_t time_ns) {
     if (line->chips[position]->powered == on) return;
     chip_power(line->chips[position], on, time_ns);
     line_update_route(line, position);
+    line_update_ports(line);
+}
+
+void esc_line_break(EscLine *line, size_t position) {
+    line->broken_before = position;
     line_update_ports(line);
 }
 

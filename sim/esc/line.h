@@ -19,6 +19,10 @@ Esc *esc_line_chip(EscLine *line, size_t position);
 /* Without power a chip ends the line before itself. It comes back reset, and only its EEPROM is kept. */
 void esc_line_power(EscLine *line, size_t position, bool on, uint64_t time_ns);
 
+/* Pulls the cable that leads to the chip at this position, and plugs any other back. A position beyond the last pulls
+ * none. */
+void esc_line_break(EscLine *line, size_t position);
+
 /* Lockstep. `step` is called before a datagram that would write outputs already written in this cycle. It moves the
  * simulation on, in which it may call anything here but esc_line_pass, and returns the new time. A new cycle then
  * begins, and the datagram is served. */
@@ -30,11 +34,14 @@ void esc_line_new_cycle(EscLine *line);
 typedef struct {
     bool answered;        /* false: not EtherCAT, malformed, or the first chip is off; nothing comes back */
     bool mailbox_request; /* a mailbox was filled with a request that is no duplicate by its counter */
+    bool mailbox_awaited; /* the master looked for a reply that esc_delay_mailbox holds back */
 } EscPassage;
 
 /* Passes an Ethernet frame, without its checksum, along the line and back, in place. A time before that of the last
  * frame counts as the same time. */
 EscPassage esc_line_pass(EscLine *line, uint8_t *frame, size_t size, uint64_t time_ns);
+/* For a frame that is lost before the first chip. In lockstep it still marks the master's cycle. */
+void esc_line_miss(EscLine *line, const uint8_t *frame, size_t size);
 
 /* Takes the position of one chip to whose firmware frames have brought something new; false when none is left. */
 bool esc_line_take_woken(EscLine *line, size_t *position);

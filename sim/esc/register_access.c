@@ -35,7 +35,7 @@ static void before_read(Esc *esc, Side side, Span span) {
     if (touches(span, ESC_BUS_EVENT, 1)) esc->memory[ESC_BUS_EVENT] = esc->bus_events;
     if (touches(span, ESC_AL_EVENT, 4)) put_u32(&esc->memory[ESC_AL_EVENT], esc->al_events);
     if (touches(span, ESC_WATCHDOG_STATUS, 4)) watchdog_before_read(esc, side);
-    if (touches(span, ESC_SYNC_MANAGERS, PAGE_BYTES)) sync_managers_before_read(esc);
+    if (touches(span, ESC_SYNC_MANAGERS, PAGE_BYTES)) sync_managers_before_read(esc, side, span);
     if (touches(span, ESC_SYSTEM_TIME, 8)) put_u64(&esc->memory[ESC_SYSTEM_TIME], dc_system_time(esc, side));
     if (touches(span, ESC_SYNC0_START, 16)) sync_unit_before_read(esc);
 }

@@ -27,6 +27,11 @@ struct EscLine {
     Route *routes;
     Station *stations; /* by address */
     bool open_ended;   /* the last port is forced open with no link, and frames fall out of it */
+    size_t broken_before;
+    /* The logical write that began the last cycle, and the cycle in which it was last seen. By these, time goes on
+     * while no chip takes the master's outputs. */
+    uint32_t pace_address;
+    uint64_t pace_cycle;
     EscStep *step;
     void *step_context;
     uint64_t malformed_frames;
@@ -37,6 +42,7 @@ void line_update_route(EscLine *line, size_t position);
 void line_update_ports(EscLine *line);
 /* Serves a datagram whose length has been checked. */
 void line_serve_datagram(EscLine *line, uint8_t *datagram);
+void line_miss_datagram(EscLine *line, const uint8_t *datagram);
 
 /* Offsets in a datagram, whose data is followed by the working counter. */
 enum {

@@ -74,9 +74,25 @@ static void configure(Esc *esc, unsigned number) {
     show_events(esc, sm);
 }
 
-void sync_managers_before_read(Esc *esc) {
-    for (unsigned n = 0; n < ESC_SYNC_MANAGER_COUNT; n++)
-        esc->memory[sm_register(n, SM_STATUS)] = status(&esc->sync_managers[n]);
+void esc_delay_mailbox(Esc *esc, uint64_t delay_ns) {
+    esc->mailbox_delay_ns = delay_ns;
+    if (delay_ns == 0) esc->reply_hidden_until_ns = 0;
+}
+
+/* Call only when `side` looks at this sync manager. */
+static bool hides_reply(const Esc *esc, const SyncManager *sm, Side side) {
+    const bool hides = esc->segment->time_ns < esc->reply_hidden_until_ns && side == FROM_BUS && length(sm) != 0 &&
+                       is_mailbox(sm) && writer(sm) == FROM_PDI;
+    esc->segment->mailbox_awaited |= hides;
+    return hides;
+}
+
+void sync_managers_before_read(Esc *esc, Side side, Span span) {
+    for (unsigned n = 0; n < ESC_SYNC_MANAGER_COUNT; n++) {
+        const SyncManager *sm = &esc->sync_managers[n];
+        const uint16_t address = sm_register(n, SM_STATUS);
+        esc->memory[address] = touches(span, address, 1) && hides_reply(esc, sm, side) ? 0 : status(sm);
+    }
 }
 
 void sync_managers_after_write(Esc *esc, Side side, Span span) {
@@ -135,6 +151,7 @@ static void note_request(Esc *esc, SyncManager *sm) {
     const uint8_t counter = esc->memory[sm->span.start + MAILBOX_COUNTER_BYTE] & MAILBOX_COUNTER_MASK;
     if (counter == 0 || counter != sm->mailbox_counter) esc->segment->mailbox_request = true;
     sm->mailbox_counter = counter;
+    esc->reply_hidden_until_ns = esc->segment->time_ns + esc->mailbox_delay_ns;
 }
 
 static void finish_writing(Esc *esc, SyncManager *sm, Side side) {
@@ -181,7 +198,7 @@ static void finish_reading(Esc *esc, SyncManager *sm, Side side) {
 }
 
 static bool read_buffer(Esc *esc, SyncManager *sm, Side side, Span span, uint8_t *data) {
-    if (side == writer(sm) || sm->deactivated) return false;
+    if (side == writer(sm) || sm->deactivated || hides_reply(esc, sm, side)) return false;
     if (span.start == sm->span.start) open_for_reading(sm);
     const uint8_t *bytes = sm->reading == NO_BUFFER ? NULL : locate(esc, sm, sm->reading, span);
     if (bytes) {

@@ -24,11 +24,16 @@ void can_segment_free(CanSegment *segment) {
 }
 
 static Traffic classify(const Station *station, const CanFrame *frame) {
-    return station->powered ? canopen_classify(&station->canopen, frame) : TRAFFIC_NONE;
+    return station_is_awake(station) ? canopen_classify(&station->canopen, frame) : TRAFFIC_NONE;
+}
+
+static bool is_cut_off(const CanSegment *segment, size_t node) {
+    return node < segment->bus.count && node + segment->cut_off_count >= segment->bus.count;
 }
 
 static void broadcast(CanSegment *segment, const CanFrame *frame, size_t sender, uint64_t time_ns) {
     for (size_t node = 0; node < segment->bus.count; node++) {
+        if (is_cut_off(segment, node) != is_cut_off(segment, sender)) continue;
         Station *station = segment->stations[node];
         if (node == sender || classify(station, frame) == TRAFFIC_NONE) continue;
         station_run(station, time_ns); /* first, or a poll on the way would take the frame too early */
@@ -42,7 +47,8 @@ void can_segment_flush(CanSegment *segment) {
     size_t sender = 0;
     for (unsigned count = 0; count < FRAMES_A_FLUSH && can_arbitrate(&segment->bus, &frame, &sender); count++) {
         Station *station = segment->stations[sender];
-        if (segment->listener) segment->listener(segment->listener_context, &frame);
+        const bool heard = !is_cut_off(segment, sender) && segment->gate(segment->gate_context, station, &frame);
+        if (heard && segment->listener) segment->listener(segment->listener_context, &frame);
         broadcast(segment, &frame, sender, station_time_ns(station));
         CanController *controller = &segment->bus.controllers[sender];
         if (!controller->was_full) continue;

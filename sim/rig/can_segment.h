@@ -4,6 +4,8 @@
 #include "sim/rig/station.h"
 
 typedef void CanListener(void *context, const CanFrame *frame);
+/* Whether a frame that a drive has sent reaches the listener. */
+typedef bool CanGate(void *context, const Station *sender, const CanFrame *frame);
 
 typedef struct {
     CanBus bus;
@@ -11,6 +13,9 @@ typedef struct {
     uint64_t time_ns;      /* all have reached this */
     CanListener *listener; /* hears every frame that a drive sends; may be NULL */
     void *listener_context;
+    CanGate *gate;
+    void *gate_context;
+    size_t cut_off_count; /* the last so many are beyond a break, and hear only each other */
 } CanSegment;
 
 /* False if the bus is full or memory runs out. Call before any station has power. */

@@ -4,6 +4,9 @@
 
 #include "sim/esc/line.h"
 #include "sim/rig/can_segment.h"
+#include "sim/rig/injection.h"
+#include "sim/rig/tap.h"
+#include "sim/rig/timers.h"
 
 typedef struct {
     const Model *const *models; /* in bus order; each must outlive the rig. Those on CAN are among the first 127 */
@@ -33,6 +36,17 @@ typedef struct {
     CanPace can_pace;
     uint64_t time_ns;  /* every drive has reached this; those that frames concerned may be further on */
     uint64_t frame_ns; /* of the last frame */
+
+    Injection injection; /* rig_inject changes it */
+    uint64_t loss_random;
+    /* How long the caller should hold back the frame or Modbus reply that it is being handed. */
+    uint64_t reply_delay_ns, reply_due_ns;
+    bool reply_is_slow; /* so that later frames may overtake it */
+
+    Tap *tap; /* may be NULL */
+    void *tap_context;
+    RigTimer *timers, alarm;
+    bool alarm_rings;
 } Rig;
 
 /* Builds the hardware without power, so that the caller can fill each station's flash and `sii`, and set its plants.
@@ -62,3 +76,19 @@ void rig_step(Rig *rig, uint64_t duration_ns);
 void rig_settle(Rig *rig, Station *station);
 /* Switching to the state that it is in does nothing. */
 void rig_power(Rig *rig, Station *station, bool on);
+/* After rig_start. */
+void rig_inject(Rig *rig, const Injection *injection);
+
+/* There is one alarm, which is cleared before it rings. `ring` may change the rig, and set the alarm again. rig_advance
+ * and rig_step stop exactly at it; if a frame's cycle passes it, it rings when that frame is finished. */
+void rig_set_alarm(Rig *rig, uint64_t time_ns, void (*ring)(void *context), void *context);
+/* A timer fires with every drive at its time, even in the middle of a frame, so it must leave the rig as it is. */
+void rig_add_timer(Rig *rig, RigTimer *timer);
+void rig_remove_timer(Rig *rig, const RigTimer *timer);
+
+/* For the ways into a rig that this header does not have. It stamps the time. What the alarm does is left out. */
+void rig_tap(const Rig *rig, Tapped tapped);
+/* Shows a request to the tap, and decides what becomes of it and of its reply. */
+Fate rig_begin_exchange(Rig *rig, TapKind kind, const void *data, size_t size);
+/* Shows a reply to the tap, and sets `reply_delay_ns`. `slow` is the sender of an SDO or Modbus reply, or else NULL. */
+void rig_begin_reply(Rig *rig, Tapped reply, const Station *slow);
