@@ -9,6 +9,12 @@
 #include "drive/storage/files.h"
 #include "drive/storage/storage.h"
 
+/* For testing masters: the buses' reads and writes of one object fail. */
+typedef struct {
+    uint32_t address; /* index << 8 | sub-index */
+    uint32_t code;    /* an Abort; 0 for none */
+} ForcedAbort;
+
 typedef struct {
     const Model *model;
     Hardware hardware;
@@ -16,6 +22,7 @@ typedef struct {
     Axis *axes;          /* one for each of its axes */
     bool strict;         /* refuse and trip as the strictest real drives do */
     bool keep_pinned;    /* OBJECT_PINNED rows keep their initial value even if another is stored */
+    ForcedAbort forced_abort;
 } DriveSetup;
 
 typedef struct Drive {
@@ -61,6 +68,12 @@ AxisStatus drive_axis_status(Drive *drive, unsigned axis);
 unsigned drive_leds(const Drive *drive, Led leds[MAX_LEDS]);
 /* The InputFunction that an input has now; `input` counts from 0. */
 unsigned drive_input_function(const Drive *drive, unsigned axis, unsigned input);
+
+/* `whole` is for an access to every entry of the object. */
+static inline Abort drive_forced_abort(const Drive *drive, uint32_t address, bool whole) {
+    const ForcedAbort *forced = &drive->setup.forced_abort;
+    return (address ^ forced->address) >> (whole ? 8 : 0) ? ABORT_NONE : (Abort)forced->code;
+}
 
 static inline void drive_lock(const Drive *drive) {
     drive->setup.hardware.lock(drive->setup.hardware.context);

@@ -29,19 +29,24 @@ static void deliver(SerialLine *line, Station *station, RtuSpan request) {
 
 static void pass_request(SerialLine *line, RtuSpan request) {
     const unsigned unit = line->receiver.bytes[request.start + RTU_UNIT];
-    bool heard = false;
+    const Fate fate = rig_begin_exchange(line->rig, TAP_MODBUS, line->receiver.bytes + request.start, request.size);
+    const Station *heard = NULL;
     line->reply_count = 0;
     for (Station *station = line->rig->stations; station < line->rig->stations + line->rig->setup.count; station++) {
         const unsigned own_unit = station->modbus.unit;
         if (!own_unit || (unit != own_unit && unit != UNIT_BROADCAST) || !station->powered) continue;
-        deliver(line, station, request);
-        heard = true;
+        heard = station;
+        const bool arrives = fate != FATE_REQUEST_LOST && !injection_cuts_off(&line->rig->injection, station);
+        if (arrives && station_is_awake(station)) deliver(line, station, request);
     }
     if (line->reply_count > 1) {
         line->reply[line->reply_bytes - 1] ^= UINT8_MAX; /* two transmitters at once leave no frame whole */
         line->report(line->context, SERIAL_COLLISION, unit);
     }
-    if (line->reply_count) line->send(line->context, line->reply, line->reply_bytes);
+    if (line->reply_count && fate == FATE_DELIVERED) {
+        rig_begin_reply(line->rig, (Tapped){TAP_MODBUS, line->reply, line->reply_bytes}, heard);
+        line->send(line->context, line->reply, line->reply_bytes);
+    }
     if (heard)
         rig_note_request(line->rig);
     else if (unit != UNIT_BROADCAST)

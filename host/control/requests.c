@@ -5,6 +5,7 @@
 #include "host/base/parse.h"
 #include "host/base/suggest.h"
 #include "host/control/views.h"
+#include "host/inject/bus_keys.h"
 #include "host/report/words.h"
 #include "host/run/bench.h"
 #include "host/run/names.h"
@@ -124,6 +125,12 @@ static bool serve_plant(ControlRequest *request) {
     return true;
 }
 
+static bool serve_bus(ControlRequest *request) {
+    if (!bus_keys_set(request->rig, request->arguments, request->argument_count, &request->failure)) return false;
+    request->result = bus_keys_view(request->rig);
+    return true;
+}
+
 static void switch_power(ControlRequest *request, bool on) {
     if (request->station->powered == on) return;
     log_say(bench_log(request->rig), request->station, LEVEL_INFO, "power", "power %s", on ? "on" : "off");
@@ -181,10 +188,15 @@ static const struct {
     size_t fewest_arguments, most_arguments;
     bool (*serve)(ControlRequest *request);
 } commands[] = {
-    {"status", 0, 0, serve_status}, {"get", 2, 2, serve_get},
-    {"set", 3, 3, serve_set},       {"plant", 1, MAX_REQUEST_ARGUMENTS, serve_plant},
-    {"power", 2, 2, serve_power},   {"fault", 2, 2, serve_fault},
-    {"step", 1, 1, serve_step},     {"events", 0, 1, serve_events},
+    {"status", 0, 0, serve_status},
+    {"get", 2, 2, serve_get},
+    {"set", 3, 3, serve_set},
+    {"plant", 1, MAX_REQUEST_ARGUMENTS, serve_plant},
+    {"power", 2, 2, serve_power},
+    {"fault", 2, 2, serve_fault},
+    {"step", 1, 1, serve_step},
+    {"events", 0, 1, serve_events},
+    {"bus", 0, MAX_REQUEST_ARGUMENTS, serve_bus},
 };
 
 static bool dispatch(ControlRequest *request, const json_t *message) {
@@ -224,6 +236,7 @@ json_t *request_step_done(const Rig *rig) {
 json_t *request_serve(Rig *rig, const char *line, size_t length, uint64_t *step_ns) {
     ControlRequest request = {.rig = rig};
     json_t *message = json_loadb(line, length, 0, NULL);
+    rig_tap(rig, (Tapped){TAP_REQUEST, line, length});
     const bool served = dispatch(&request, message);
     json_decref(message);
     *step_ns = request.step_ns;

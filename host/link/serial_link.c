@@ -9,7 +9,11 @@
 enum { WATCH_PORT, WATCH_QUIET };
 
 static void send_reply(void *context, const uint8_t *data, size_t size) {
-    serial_port_write(&((SerialLink *)context)->port, data, size);
+    SerialLink *link = context;
+    if (link->divert)
+        link->divert(link->divert_context, data, size);
+    else
+        serial_port_write(&link->port, data, size);
 }
 
 static void tell_mishap(void *context, SerialMishap mishap, unsigned number) {

@@ -22,6 +22,7 @@ typedef struct {
     Port port;
     CanLinks can;
     SerialLink serial;
+    Pump pump;
     bool is_private;
     Server server;
     Keeper keeper;
@@ -36,6 +37,7 @@ enum {
     WATCH_SIGNALS,
     WATCH_TIMER,
     WATCH_PORT,
+    WATCH_DELAYS,
     WATCH_SERIAL,
     WATCH_CAN = WATCH_SERIAL + SERIAL_WATCHES,
     WATCH_SERVER = WATCH_CAN + CAN_WATCHES
@@ -158,8 +160,7 @@ static bool frames_go_first(Run *run, bool frames_wait) {
 }
 
 static bool serve(Run *run, Failure *failure) {
-    Pump pump;
-    pump_init(&pump, run->bench.rig, &run->port, &run->can);
+    if (!pump_open(&run->pump, run->bench.rig, &run->port, &run->can, &run->serial, failure)) return false;
     /* Started now, it fires just after each simulated millisecond, when the firmware refreshes its inputs. */
     if (!start_timer(run, failure)) return false;
     struct pollfd watch[WATCH_SERVER + SERVER_WATCHES] = {
@@ -167,6 +168,7 @@ static bool serve(Run *run, Failure *failure) {
         [WATCH_SIGNALS] = {run->signals, POLLIN},
         [WATCH_TIMER] = {run->timer, POLLIN},
         [WATCH_PORT] = {run->port.socket, POLLIN},
+        [WATCH_DELAYS] = {run->pump.delays.timer, POLLIN},
     };
     for (bool busy = false;;) {
         serial_link_watch(&run->serial, watch + WATCH_SERIAL);
@@ -178,7 +180,7 @@ static bool serve(Run *run, Failure *failure) {
         }
         uint64_t expiries = 0;
         const bool timer_fired = watch[WATCH_TIMER].revents && read(run->timer, &expiries, sizeof expiries) > 0;
-        busy = pump_run(&pump, busy || timer_fired);
+        busy = pump_run(&run->pump, busy || timer_fired);
         if (watch[WATCH_SIGNALS].revents && !take_signal(run)) return true;
         if (watch[WATCH_PORT].revents & POLLERR) say("the interface %s went down, or was removed", run->port.name);
         if (watch[WATCH_CAN].revents & POLLERR) say("the interface %s went down, or was removed", run->can.name);
@@ -197,6 +199,7 @@ static bool run_with_network(Run *run, int *status, Failure *failure) {
     const bool started = linked && start_keeper(run, failure);
     if (started && !run->options.command) announce(run);
     const bool succeeded = started && serve(run, failure) && bench_keep_state(&run->bench, failure);
+    pump_close(&run->pump);
     /* The keeper goes last, so that it is there to finish this if we are killed. */
     server_close(&run->server);
     can_links_close(&run->can);

@@ -2,6 +2,7 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/ethercat/chip.h"
+#include "sim/rig/injection.h"
 #include "sim/serial_line.h"
 
 #include <stdlib.h>
@@ -18,7 +19,7 @@ static void report(void *context, const Event *event) {
     Station *station = context;
     if (event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED) station->board.keep_pinned = false;
     if (event->kind == EVENT_FILE_STORED && event->values[0] == FILE_CONFIGURATION) station->board.keep_pinned = false;
-    station->setup.report(station->setup.context, station, event);
+    if (!injection_caused(station, event)) station->setup.report(station->setup.context, station, event);
 }
 
 static void read_chip(void *context, uint16_t address, uint8_t *data, uint16_t size) {
@@ -109,11 +110,12 @@ static void boot(Station *station) {
     for (unsigned axis = 0; axis < model->axis_count; axis++)
         plant_peek(&station->plants[axis], &samples[axis]);
     station->restart_by_tick = 0;
+    station->awake_tick = station->ticks + station->boot_ticks;
     station->booting = true;
     drive_init(&station->drive, &station->board, samples);
     if (station->can) {
         canopen_init(&station->canopen, &station->drive, (uint8_t)station->setup.number);
-        canopen_poll(&station->canopen); /* for the boot-up message */
+        if (!station->boot_ticks) canopen_poll(&station->canopen); /* for the boot-up message */
     } else {
         ethercat_init(&station->ethercat, &station->drive);
     }
@@ -153,6 +155,7 @@ static bool reply_waits(Station *station) {
 /* A restart follows the reading of its reply, not a fixed delay: in lockstep a delay would run out only in the middle
  * of the master's next start-up. */
 static void poll_bus(Station *station) {
+    if (station->ticks < station->awake_tick) return;
     if (station->can)
         canopen_poll(&station->canopen);
     else

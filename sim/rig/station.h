@@ -42,6 +42,8 @@ struct Station {
     size_t position; /* on its bus, from 0 */
     bool powered, booting;
     uint64_t ticks;           /* since the rig's time 0, with or without power */
+    uint64_t boot_ticks;      /* how long each later boot leaves the buses unserved */
+    uint64_t awake_tick;      /* when the last one ends */
     uint64_t restart_by_tick; /* 0 unless a restart waits for the master to read its reply */
     uint8_t sii[SII_BYTES];   /* what the chip's EEPROM starts with */
 };
@@ -60,6 +62,10 @@ void station_serve(Station *station, uint64_t time_ns);
 void station_settle(Station *station);
 /* Completes the saves that are under way, as a drive that stayed on would. */
 void station_finish_saving(Station *station);
+
+static inline bool station_is_awake(const Station *station) {
+    return station->powered && station->ticks >= station->awake_tick;
+}
 
 static inline uint64_t station_time_ns(const Station *station) {
     return station->ticks * TICK_NS;
