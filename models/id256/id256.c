@@ -40,6 +40,7 @@ enum {
     LOOP = 0x20D9,
     FILTER = 0x20E0,
     PEAK_CURRENT = 0x20F1,
+    ENCODER_RESOLUTION = 0x20F6,
     IN_POSITION = 0x20F7,
     DEVIATION = 0x2102,
     POSITIVE_LIMIT = 0x213D,
@@ -104,6 +105,7 @@ static void configure_motor(Axis *axis) {
     ControlSettings *control = &axis->control.settings;
     const float current_a = 0.001F * (float)setting(axis, PEAK_CURRENT).u;
     const uint32_t filter = setting(axis, FILTER).u;
+    control->encoder_counts = setting(axis, ENCODER_RESOLUTION).u;
     control->reversed = setting(axis, DIRECTION).u & 1U;
     control->encoder_reversed = setting(axis, DIRECTION).u & 2U;
     control->command_filter_s = filter ? filter_s_at_1 / (float)filter : 0;
@@ -117,9 +119,10 @@ static void configure_motor(Axis *axis) {
 /* In open loop the encoder only reports, so nothing waits for it or trips on it. */
 static void configure_windows(Axis *axis) {
     const float unlimited_rev = 1e9F;
+    const float counts = (float)setting(axis, ENCODER_RESOLUTION).u;
     const bool closed = setting(axis, LOOP).u != 0;
-    axis->settings.position_window_rev = closed ? (float)setting(axis, IN_POSITION).u / ENCODER_COUNTS : unlimited_rev;
-    axis->settings.following_window_rev = closed ? (float)setting(axis, DEVIATION).u / ENCODER_COUNTS : unlimited_rev;
+    axis->settings.position_window_rev = closed ? (float)setting(axis, IN_POSITION).u / counts : unlimited_rev;
+    axis->settings.following_window_rev = closed ? (float)setting(axis, DEVIATION).u / counts : unlimited_rev;
 }
 
 static void configure_soft_limits(Axis *axis) {

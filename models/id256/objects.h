@@ -48,7 +48,7 @@ static const Unit millisecond = {"ms", BASE_CORE, 0.001F};
     VENDOR(n, 0x20F1, TYPE_U16, RWS, "Peak current", {1000}, SIGNAL_MODEL_SETTING, &unit_milliamp, RANGE(0, 3000)), \
     VENDOR(n, 0x20F2, TYPE_U32, RWS | DISABLED, "Pulses a turn", {10000}, SIGNAL_FEED_UNITS, &unit_position, RANGE(200, 102400)), \
     VENDOR(n, 0x20F5, TYPE_U16, RWS, "Idle current delay", {200}, SIGNAL_STANDSTILL_DELAY, &millisecond, RANGE(1, 30000)), \
-    VENDOR(n, 0x20F6, TYPE_U16, RWS | DISABLED, "Encoder resolution", {4000}, SIGNAL_ENCODER_COUNTS, &unit_counts, RANGE(200, 65535)), \
+    VENDOR(n, 0x20F6, TYPE_U16, RWS | DISABLED, "Encoder resolution", {4000}, SIGNAL_MODEL_SETTING, &unit_counts, RANGE(200, 65535)), \
     VENDOR(n, 0x20F7, TYPE_U16, RWS | ASSUMED, "In-position range", {5}, SIGNAL_MODEL_SETTING, &unit_counts, RANGE(1, 1000)), \
     VENDOR(n, 0x2102, TYPE_U16, RWS, "Position deviation threshold", {1000}, SIGNAL_MODEL_SETTING, &unit_counts, RANGE(1, 30000)), \
     VENDOR(n, 0x213D, TYPE_I32, RWS, "Positive software limit", {2000000000}, SIGNAL_MODEL_SETTING, &unit_position, SOFT_LIMIT), \

@@ -92,7 +92,7 @@ static const Object objects[] = {
     {0x2332, 0, TYPE_U16, RWS | ASSUMED, "X2 filter", {2}, SIGNAL_INPUT_FILTER, &unit_ms, .element = 2},
     {0x2333, 0, TYPE_U16, RWS | ASSUMED, "X3 filter", {2}, SIGNAL_INPUT_FILTER, &unit_ms, .element = 3},
     {0x2400, 0, TYPE_U16, RWS | DISABLED, "Pulses a turn", {50000}, SIGNAL_MODEL_SETTING, &unit_position, RANGE(400, 51200)},
-    {0x2401, 0, TYPE_U16, RWS, "Maximum current", {5000}, SIGNAL_MODEL_SETTING, &unit_milliamp, RANGE(0, 5000)},
+    {0x2401, 0, TYPE_U16, RWS, "Maximum r.m.s. current", {5000}, SIGNAL_MODEL_SETTING, &unit_milliamp, RANGE(0, 5000)},
     {0x2402, 0, TYPE_U16, RWS, "Base running current", {40}, SIGNAL_MODEL_SETTING, &unit_percent, RANGE(0, 100)},
     {0x2404, 0, TYPE_U16, RWS, "Highest running current", {100}, SIGNAL_MODEL_SETTING, &unit_percent, RANGE(0, 100)},
     {0x2405, 0, TYPE_U16, RWS, "Holding current", {40}, SIGNAL_MODEL_SETTING, &unit_percent, RANGE(0, 100)},

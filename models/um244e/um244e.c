@@ -56,7 +56,7 @@ static void configure_scaling(Drive *drive, Axis *axis) {
 
 static void configure_motor(const Drive *drive, Control *control) {
     const float filter_s_at_1 = 1024 * TICK_S;
-    const float percent_a = 1e-5F * (float)setting(drive, MAX_CURRENT);
+    const float percent_a = 1e-5F * SQRT_2 * (float)setting(drive, MAX_CURRENT); /* that is an r.m.s. value */
     ControlSettings *settings = &control->settings;
     settings->stepper.base_current_a = percent_a * (float)setting(drive, BASE_CURRENT);
     settings->stepper.run_current_a = percent_a * (float)setting(drive, HIGHEST_CURRENT);

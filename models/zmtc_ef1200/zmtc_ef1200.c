@@ -158,10 +158,12 @@ static unsigned leds(const Drive *drive, Led *out) {
     const bool counts = stepper->loop != STEPPER_OPEN_LOOP && !axis_at_standstill(axis);
     const LedPattern linked = axis->power.state == STATE_OPERATION_ENABLED ? LED_ON : LED_SLOW;
     out[0] = (Led){"EN", (uint8_t)(axis->faults.first ? LED_FAST : drive->bus.state == BUS_DOWN ? LED_OFF : linked)};
-    out[1] = (Led){"ENC", (uint8_t)(!counts ? LED_OFF : axis_feedback(axis)->velocity_rps > 0 ? LED_FAST : LED_SLOW)};
+    out[1] = (Led){"ST", (uint8_t)(!counts ? LED_OFF : axis_feedback(axis)->velocity_rps > 0 ? LED_FAST : LED_SLOW)};
     out[2] = (Led){"DI1", (pins >> PIN_DI_1 & 1U) ? LED_ON : LED_OFF};
     out[3] = (Led){"DI2", (pins >> PIN_DI_2 & 1U) ? LED_ON : LED_OFF};
-    return 4;
+    const bool latch_low = parameter(drive, LATCH_IS_INPUT).u ? pins >> PIN_LATCH & 1U : axis->outputs.pins & 1U;
+    out[4] = (Led){"LAT", latch_low ? LED_ON : LED_OFF};
+    return 5;
 }
 
 enum { ENCODER_COUNTS = 1000 };
