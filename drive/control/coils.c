@@ -60,12 +60,14 @@ void coils_regulate(Coils *coils, Angle angle, float field_hz, float command_a, 
                               command_a * field.sine - coils->current_a.b};
     const Dq turned_a = {error_a.a * frame.cosine + error_a.b * frame.sine,
                          error_a.b * frame.cosine - error_a.a * frame.sine};
-    const Dq holding_v = {coils->integrator_v.d,
-                          coils->integrator_v.q + finite_value(TWO_PI * field_hz * coils->inductance_h * command_a)};
+    const bool powered = link_is_usable(link_v);
+    const float limit_v = powered ? link_v : 0;
+    /* The integrator would have to cancel any more than the link has, and would be left with that at a sudden stop. */
+    const float reactive_v = bounded(finite_value(TWO_PI * field_hz * coils->inductance_h * command_a), limit_v);
+    const Dq holding_v = {coils->integrator_v.d, coils->integrator_v.q + reactive_v};
     const Dq wanted_v = {holding_v.d + coils->gains.v_per_a * turned_a.d,
                          holding_v.q + coils->gains.v_per_a * turned_a.q};
-    const bool powered = link_is_usable(link_v);
-    const Dq voltage_v = coils->voltage_v = limit_voltage(coils, wanted_v, powered ? link_v : 0);
+    const Dq voltage_v = coils->voltage_v = limit_voltage(coils, wanted_v, limit_v);
     coils->integrator_v.d += coils->gains.integral_per_tick * (voltage_v.d - holding_v.d);
     coils->integrator_v.q += coils->gains.integral_per_tick * (voltage_v.q - holding_v.q);
 

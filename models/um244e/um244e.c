@@ -157,7 +157,7 @@ const Model model_um244e = {
     .ratings =
         {
             .rated_current_arms = 5,
-            .overcurrent_a = 10,
+            .overcurrent_a = 14, /* twice the peak */
             .overvoltage_v = 58,
             .undervoltage_v = 18,
             .too_hot_c = 300,
@@ -189,7 +189,7 @@ const Model model_um244e = {
             .motor = NEMA23_MOTOR,
             .supply_v = 36,
             .link_capacitance_f = 2200e-6F,
-            .current_range_a = 12,
+            .current_range_a = 16,
             .input_count = 4,
             .output_count = 2,
             .input_wiring = {INPUT_HOME, INPUT_LIMIT_POSITIVE, INPUT_LIMIT_NEGATIVE},

@@ -79,8 +79,8 @@ def test_the_homing_example(start):
 
 
 FAST, SLOW = 2, 0.5
-# The shaft's start, the legs that the manual describes, and the index that they end on. The switches of methods 7 to 14:
-# limits at -0.9 and 1.9, and home from 0.3 to 0.7. Methods 3 to 6 have a home switch that runs to the end of the travel.
+# The shaft's start, the legs that the manual describes, and the index that they end on. The limits are at -0.9 and
+# 1.9, and home is from 0.3 to 0.7. For methods 3 to 6 the home switch runs to the end of the travel.
 HOMING = [
     (1, -0.5, [-FAST, SLOW], 0),
     (2, 1.5, [FAST, -SLOW], 1),

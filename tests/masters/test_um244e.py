@@ -204,7 +204,12 @@ def test_the_currents_example(start):
 
 @pytest.mark.parametrize(
     ("objects", "per_rev", "turns"),
-    [({PULSES_PER_TURN: 400}, 400, 0.5), ({0x2201: 1}, 1000, 0.5), ({0x2201: 1, 0x2408: 3000, 0x2409: 2000}, 6000, 0.5), ({0x2205: 1}, 50_000, -0.5)],
+    [
+        ({PULSES_PER_TURN: 400}, 400, 0.5),
+        ({0x2201: 1}, 1000, 0.5),
+        ({0x2201: 1, 0x2408: 3000, 0x2409: 2000}, 6000, 0.5),
+        ({0x2205: 1}, 50_000, -0.5),
+    ],
 )
 def test_the_scaling_and_the_direction(start, objects, per_rev, turns):
     machine = start()
