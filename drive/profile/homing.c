@@ -46,10 +46,9 @@ static bool can_move(Axis *axis, const PlannerLimits *limits) {
 
 static void run(Axis *axis, HomingStep step, int direction) {
     Homing *homing = &axis->homing;
-    const bool ahead =
-        axis->traits->searches_slowly_ahead && direction == homing->method.final && !homing->turned_round;
-    const PlannerLimits limits =
-        limits_at(axis, step == HOMING_SEARCHING && !ahead ? homing->fast_rps : homing->slow_rps);
+    const bool fast =
+        axis->traits->searches_slowly_ahead ? direction != homing->method.final : step == HOMING_SEARCHING;
+    const PlannerLimits limits = limits_at(axis, fast ? homing->fast_rps : homing->slow_rps);
     if (!can_move(axis, &limits)) return;
     homing->step = (uint8_t)step;
     homing->direction = (int8_t)direction;

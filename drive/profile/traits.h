@@ -22,7 +22,7 @@ typedef struct {
     bool home_where_stopped;            /* methods 17 to 30 take the place of rest after the edge, not the edge */
     bool homes_only_when_enabled;
     bool homes_onto_limit_switch;     /* methods 17 and 18 back off, and end by running onto it again */
-    bool searches_slowly_ahead;       /* a method that ends in its search direction starts at the slow speed */
+    bool searches_slowly_ahead;       /* homing is slow in the direction that it ends in, and fast in the other */
     bool probe_setup_latched;         /* a probe reads its bits of 60B8h only as it is enabled */
     bool forcing_needs_bus;           /* 60FEh acts only while the bus is operational */
     bool forcing_needs_user_function; /* 60FEh acts only on outputs set to OUTPUT_USER */
