@@ -58,6 +58,7 @@ need_build() {
     need libjansson-dev pkg-config --exists jansson
     need libmnl-dev pkg-config --exists libmnl
     need libxml2-dev pkg-config --exists libxml-2.0
+    need libyaml-dev pkg-config --exists yaml-0.1
 }
 
 need_python() {

@@ -1,5 +1,6 @@
 #include "sim/sii.h"
 
+#include "drive/base/bytes.h"
 #include "drive/bus/ethercat/foe.h"
 #include "drive/bus/ethercat/registers.h"
 
@@ -7,6 +8,7 @@
 
 /* Addresses in the header, in words. */
 enum {
+    WORD_ALIAS = 0x04,
     WORD_CHECKSUM = 0x07,
     WORD_BOOT_MAILBOX = SII_BOOT_MAILBOX_AT / 2,
     WORD_STANDARD_MAILBOX = 0x18,
@@ -281,4 +283,9 @@ size_t sii_build(const Model *model, uint8_t *image, size_t size) {
     /* Masters can do without the names of PDOs and their entries. */
     const size_t used = build(model, image, size, true);
     return used > 0 ? used : build(model, image, size, false);
+}
+
+void sii_set_alias(uint8_t *image, uint16_t alias) {
+    put_u16(image + 2 * (size_t)WORD_ALIAS, alias);
+    put_u16(image + 2 * (size_t)WORD_CHECKSUM, crc8(image, 2 * (size_t)WORD_CHECKSUM));
 }

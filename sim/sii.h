@@ -22,6 +22,8 @@ enum {
 /* Fills all `size` bytes, the unused ones with 0xFF. The identity, the name and the PDOs are the `initial` values of
  * the model's objects. Returns the bytes used, or 0 if they do not fit. */
 size_t sii_build(const Model *model, uint8_t *image, size_t size);
+/* Mends the checksum too. */
+void sii_set_alias(uint8_t *image, uint16_t alias);
 
 /* For other descriptions of a model that must agree with the image. A row that it lacks reads as 0. */
 uint32_t model_initial(const Model *model, unsigned index, unsigned sub);

@@ -2,6 +2,8 @@
 
 #include "host/base/suggest.h"
 #include "host/export/export.h"
+#include "host/rigfile/rig_export.h"
+#include "host/rigfile/rig_file.h"
 #include "host/run/names.h"
 
 #include <string.h>
@@ -45,6 +47,7 @@ bool export_command_run(char *const *arguments, Failure *failure) {
     ExportWish wish = {0};
     if (!parse_export(&wish, arguments, failure)) return false;
     const ExportFormat *format = name_format(wish.format, failure);
+    if (format && is_rig_file(wish.drive)) return rig_export(format, wish.drive, stdout, failure);
     const Model *named = format ? name_model(wish.drive, failure) : NULL;
     if (!named) return false;
     const Model *chosen = model_on_bus(named, wish.bus);

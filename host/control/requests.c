@@ -19,6 +19,7 @@ typedef struct {
     Rig *rig;
     const char *arguments[MAX_REQUEST_ARGUMENTS];
     size_t argument_count;
+    bool rehearsal;   /* refuse only what the drive would refuse in any state */
     Station *station; /* that the first argument names, and its axis from 0 */
     unsigned axis;
 
@@ -108,7 +109,9 @@ static bool serve_set(ControlRequest *request) {
     if (!name_value(model, object, request->arguments[2], &value, &request->failure)) return false;
     uint8_t data[sizeof value];
     put_u32(data, value.u);
-    const Abort abort = dictionary_write(&request->station->drive, object, data, object_size(object));
+    const Abort abort = request->rehearsal
+                            ? object_check_value(object, value)
+                            : dictionary_write(&request->station->drive, object, data, object_size(object));
     if (abort != ABORT_NONE) return name_refusal(model, object, abort, &request->failure);
     if (!request->note && (object->flags & OBJECT_AT_RESTART))
         request->note = json_sprintf("%s acts only after a save and a restart",
@@ -199,21 +202,8 @@ static const struct {
     {"bus", 0, MAX_REQUEST_ARGUMENTS, serve_bus},
 };
 
-static bool dispatch(ControlRequest *request, const json_t *message) {
-    Suggestion suggestion = {.typed = json_string_value(json_object_get(message, "command"))};
-    const json_t *arguments = json_object_get(message, "arguments");
-    request->argument_count = json_array_size(arguments);
-    if (request->argument_count > MAX_REQUEST_ARGUMENTS)
-        return FAIL_USAGE(&request->failure, "a request may have at most %d arguments", MAX_REQUEST_ARGUMENTS);
-    bool well_formed = suggestion.typed && json_is_array(arguments);
-    for (size_t i = 0; well_formed && i < request->argument_count; i++) {
-        request->arguments[i] = json_string_value(json_array_get(arguments, i));
-        well_formed = request->arguments[i] != NULL;
-    }
-    if (!well_formed)
-        return FAIL_USAGE(&request->failure,
-                          "a request is one line of JSON with a command, and a list of strings as its arguments");
-
+static bool perform(ControlRequest *request, const char *command) {
+    Suggestion suggestion = {.typed = command};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         suggestion_offer(&suggestion, commands[i].name);
         if (strcmp(commands[i].name, suggestion.typed) != 0) continue;
@@ -223,6 +213,24 @@ static bool dispatch(ControlRequest *request, const json_t *message) {
         return commands[i].serve(request);
     }
     return suggestion_fail(&suggestion, "command", &request->failure);
+}
+
+static bool dispatch(ControlRequest *request, const json_t *message) {
+    const char *command = json_string_value(json_object_get(message, "command"));
+    const json_t *arguments = json_object_get(message, "arguments");
+    request->argument_count = json_array_size(arguments);
+    if (request->argument_count > MAX_REQUEST_ARGUMENTS)
+        return FAIL_USAGE(&request->failure, "a request may have at most %d arguments", MAX_REQUEST_ARGUMENTS);
+    bool well_formed = command && json_is_array(arguments);
+    for (size_t i = 0; well_formed && i < request->argument_count; i++) {
+        request->arguments[i] = json_string_value(json_array_get(arguments, i));
+        well_formed = request->arguments[i] != NULL;
+    }
+    if (!well_formed)
+        return FAIL_USAGE(&request->failure,
+                          "a request is one line of JSON with a command, and a list of strings as its arguments");
+
+    return perform(request, command);
 }
 
 json_t *request_refusal(const Failure *failure) {
@@ -245,4 +253,17 @@ json_t *request_serve(Rig *rig, const char *line, size_t length, uint64_t *step_
         return request_refusal(&request.failure);
     }
     return *step_ns ? NULL : json_pack("{s:o?, s:o*}", "result", request.result, "note", request.note);
+}
+
+bool request_perform(Rig *rig, const char *const *words, size_t count, bool rehearsal, Failure *failure) {
+    ControlRequest request = {.rig = rig, .argument_count = count - 1, .rehearsal = rehearsal};
+    if (request.argument_count > MAX_REQUEST_ARGUMENTS)
+        return FAIL_USAGE(failure, "a command may have at most %d arguments", MAX_REQUEST_ARGUMENTS);
+    for (size_t i = 1; i < count; i++)
+        request.arguments[i - 1] = words[i];
+    const bool performed = perform(&request, words[0]);
+    json_decref(request.result);
+    json_decref(request.note);
+    if (!performed) *failure = request.failure;
+    return performed;
 }

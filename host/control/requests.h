@@ -9,3 +9,6 @@
 json_t *request_serve(Rig *rig, const char *line, size_t length, uint64_t *step_ns);
 json_t *request_step_done(const Rig *rig);
 json_t *request_refusal(const Failure *failure);
+
+/* The same from a command's words, with no reply. In a rehearsal `set` only checks its value. */
+bool request_perform(Rig *rig, const char *const *words, size_t count, bool rehearsal, Failure *failure);

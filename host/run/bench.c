@@ -35,10 +35,40 @@ static void on_event(void *context, Station *station, const Event *event) {
     log_event(bench->log, station, event);
 }
 
-static bool set_plants(Station *station, const TextList *settings, Failure *failure) {
-    for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
-        if (!set_plant_keys(&station->plants[axis], settings->items, settings->count, failure)) return false;
+static bool set_plants(Station *station, const SettingList *own, const TextList *common, Failure *failure) {
+    const Model *model = station->setup.model;
+    for (const Setting *setting = own->items; own->count && setting < own->items + own->count; setting++) {
+        bool set = setting->axis <= model->axis_count ||
+                   FAIL_USAGE(failure, "there is no axis %u; %s has %u", setting->axis, model->name, model->axis_count);
+        for (unsigned axis = 0; set && axis < model->axis_count; axis++)
+            if (!setting->axis || setting->axis == axis + 1)
+                set = set_plant_keys(&station->plants[axis], &setting->text, 1, failure);
+        if (!set) return origin_blame(setting->origin, failure);
+    }
+    for (unsigned axis = 0; axis < model->axis_count; axis++)
+        if (!set_plant_keys(&station->plants[axis], common->items, common->count, failure)) return false;
     return true;
+}
+
+static bool set_up_station(Bench *bench, Station *station, const RunOptions *options, Failure *failure) {
+    const Place *place = &bench->lineup.places[station->setup.number - 1];
+    station->node_id = place->addresses.node_id;
+    station->modbus_unit = place->addresses.modbus_unit;
+    if (place->addresses.alias) sii_set_alias(station->sii, (uint16_t)place->addresses.alias);
+    return (!bench->state || load_drive(bench, station, failure)) &&
+           set_plants(station, &place->wish->plants, &options->plant_settings, failure);
+}
+
+/* Tries the events on a silent twin of the rig, so that a bad one is refused before anything starts. */
+static bool rehearse(RigSetup setup, const RigPlan *plan, Failure *failure) {
+    if (!plan->event_count) return true;
+    Bench twin = {.log = log_create(setup.count, NULL, NULL)};
+    setup.context = &twin;
+    twin.rig = rig_create(&setup);
+    const bool fit = twin.log && twin.rig && rig_start(twin.rig) ? timeline_rehearse(plan, twin.rig, failure)
+                                                                 : FAIL(failure, "out of memory");
+    bench_free(&twin);
+    return fit;
 }
 
 bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
@@ -61,14 +91,14 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
         bench->state = state_folder_open(options->state_folder, failure);
         if (!bench->state) return false;
     }
-    for (Station *station = bench->rig->stations; station < bench->rig->stations + setup.count; station++) {
-        if (bench->state && !load_drive(bench, station, failure)) return false;
-        if (!set_plants(station, &options->plant_settings, failure)) return false;
-    }
+    for (size_t i = 0; i < setup.count; i++)
+        if (!set_up_station(bench, &bench->rig->stations[i], options, failure)) return false;
+    if (!rehearse(setup, &options->plan, failure)) return false;
     if (!log_output_open(&bench->output, options->log_file, failure)) return false;
     if (!rig_start(bench->rig)) return FAIL(failure, "out of memory");
     for (size_t i = 0; i < setup.count; i++)
         log_power_up(bench->log, &bench->rig->stations[i]);
+    timeline_start(&bench->timeline, &options->plan, bench->rig, bench->log);
     return true;
 }
 

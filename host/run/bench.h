@@ -4,6 +4,7 @@
 #include "host/report/log.h"
 #include "host/report/output.h"
 #include "host/run/lineup.h"
+#include "host/run/timeline.h"
 #include "host/state/state_folder.h"
 #include "sim/rig/rig.h"
 
@@ -17,10 +18,12 @@ typedef struct {
     BenchDrive *drives;
     Log *log;
     LogOutput output;
+    Timeline timeline;
     StateFolder *state; /* NULL for none */
 } Bench;
 
-/* Leaves the drives booted at time 0. The bench must not move afterwards. Free it whatever this returns. */
+/* Leaves the drives booted at time 0. The bench must not move afterwards, and the options must outlive it. Free it
+ * whatever this returns. */
 bool bench_start(Bench *bench, const RunOptions *options, Failure *failure);
 /* Finishes the drives' saves, and writes the state folder if there is one. */
 bool bench_keep_state(Bench *bench, Failure *failure);

@@ -1,6 +1,7 @@
 #include "host/run/lineup.h"
 
 #include "drive/bus/canopen/protocol.h"
+#include "drive/bus/modbus/rtu.h"
 #include "host/base/parse.h"
 #include "host/report/words.h"
 #include "host/run/names.h"
@@ -11,23 +12,24 @@
 /* What fits in one mailbox message, and among the SII's strings. */
 enum { MAX_TEXT_BYTES = 64 };
 
-static const Model *copy_once(Lineup *lineup, const Model *model) {
-    for (size_t i = 0; i < lineup->copy_count; i++)
-        if (lineup->copies[i].model.name == model->name) return &lineup->copies[i].model;
+static ModelCopy *copy_model(Lineup *lineup, const Model *model, bool shared) {
+    for (size_t i = 0; shared && i < lineup->copy_count; i++)
+        if (lineup->copies[i].original == model) return &lineup->copies[i];
     Object *objects = calloc(model->object_count, sizeof *objects);
     if (!objects) return NULL;
     memcpy(objects, model->objects, model->object_count * sizeof *objects);
     ModelCopy *copy = &lineup->copies[lineup->copy_count++];
-    *copy = (ModelCopy){*model, objects};
+    *copy = (ModelCopy){*model, objects, shared ? model : NULL};
     copy->model.objects = objects;
-    return &copy->model;
+    return copy;
 }
 
 static bool pin(const Model *model, Object *object, const char *text, Failure *failure) {
     const ObjectLabel label = words_for_object(model, object->index, object->sub);
     if (object_is_measured(object))
-        return FAIL_USAGE(failure, "%s comes from the running drive, so --set cannot change it; --plant may",
-                          label.text);
+        return FAIL_USAGE(
+            failure, "%s comes from the running drive, so it has no power-up value to set; a plant key may change it",
+            label.text);
     object->flags |= OBJECT_PINNED;
     if (object->type == TYPE_STRING) {
         object->text = text;
@@ -39,18 +41,83 @@ static bool pin(const Model *model, Object *object, const char *text, Failure *f
     return abort == ABORT_NONE || name_refusal(model, object, abort, failure);
 }
 
-static bool apply_setting(Lineup *lineup, const char *setting, Failure *failure) {
+/* At least one of the copies must have the object. */
+static bool apply_setting(ModelCopy *copies, size_t count, const char *setting, Failure *failure) {
     char address[128];
     const char *text = parse_pair(setting, '=', address, sizeof address);
     if (!text) return FAIL_USAGE(failure, "--set takes OBJECT=VALUE, such as 6081=50000, not '%.100s'", setting);
     bool found = false;
-    for (ModelCopy *copy = lineup->copies; copy < lineup->copies + lineup->copy_count; copy++) {
+    for (ModelCopy *copy = copies; copy < copies + count; copy++) {
         const Object *object = name_object(&copy->model, address, failure);
         if (!object) continue;
         if (!pin(&copy->model, copy->objects + (object - copy->objects), text, failure)) return false;
         found = true;
     }
     return found;
+}
+
+static const Model *choose_model(const DriveWish *wish, const RunOptions *options, Failure *failure) {
+    const Model *named = name_model(wish->name, failure);
+    if (!named && wish != options->plan.drives && !wish->origin.file && !options->command)
+        failure_append(failure, " A command goes after --.");
+    if (!named) return NULL;
+    const Model *model = model_on_bus(named, wish->bus ? wish->bus : options->bus);
+    if (model_is_on(model, wish->bus)) return model;
+    failure_set(failure, EXIT_USAGE, "%s has only %s", model->name, model->canopen ? "CANopen" : "EtherCAT");
+    return NULL;
+}
+
+static unsigned nth_address(unsigned first, size_t nth, unsigned otherwise) {
+    return first ? first + (unsigned)nth : otherwise;
+}
+
+static void add_drive(Lineup *lineup, const Model *model, const DriveWish *wish, size_t nth) {
+    const unsigned number = (unsigned)lineup->count + 1;
+    const Addresses addresses = {nth_address(wish->first.node_id, nth, model->canopen ? number : 0),
+                                 nth_address(wish->first.modbus_unit, nth, number <= MAX_UNIT ? number : 0),
+                                 nth_address(wish->first.alias, nth, 0)};
+    lineup->models[lineup->count] = model;
+    lineup->places[lineup->count++] = (Place){wish, addresses};
+}
+
+static bool grant_wish(Lineup *lineup, const DriveWish *wish, const RunOptions *options, Failure *failure) {
+    const Model *model = choose_model(wish, options, failure);
+    if (!model) return origin_blame(wish->origin, failure);
+    if (model->canopen ? wish->first.alias : wish->first.node_id) {
+        failure_set(failure, EXIT_USAGE, "this %s is on %s, where a drive has no %s", model->name,
+                    model->canopen ? "CANopen" : "EtherCAT", model->canopen ? "alias" : "node_id");
+        return origin_blame(wish->origin, failure);
+    }
+    ModelCopy *copy = copy_model(lineup, model, !wish->objects.count);
+    if (!copy) return FAIL(failure, "out of memory");
+    for (size_t i = 0; i < wish->objects.count; i++)
+        if (!apply_setting(copy, 1, wish->objects.items[i].text, failure))
+            return origin_blame(wish->objects.items[i].origin, failure);
+    for (size_t nth = 0; nth < wish->count; nth++)
+        add_drive(lineup, &copy->model, wish, nth);
+    return true;
+}
+
+/* `holders` has the number of the drive at each address. */
+static bool claim(const Lineup *lineup, size_t *holders, size_t number, unsigned address, const char *kind,
+                  Failure *failure) {
+    const size_t holder = holders[address];
+    holders[address] = number;
+    if (!address || !holder) return true;
+    failure_set(failure, EXIT_USAGE, "drives %zu and %zu both have %s %u", holder, number, kind, address);
+    const Origin later = lineup->places[number - 1].wish->origin;
+    return origin_blame(later.file ? later : lineup->places[holder - 1].wish->origin, failure);
+}
+
+static bool check_addresses(const Lineup *lineup, Failure *failure) {
+    size_t nodes[CANOPEN_MAX_NODE_ID + 1] = {0}, units[MAX_UNIT + 1] = {0};
+    for (size_t i = 0; i < lineup->count; i++) {
+        const Addresses *addresses = &lineup->places[i].addresses;
+        if (!claim(lineup, nodes, i + 1, addresses->node_id, "node id", failure) ||
+            !claim(lineup, units, i + 1, addresses->modbus_unit, "Modbus unit", failure))
+            return false;
+    }
+    return true;
 }
 
 static bool check_buses(const Lineup *lineup, const RunOptions *options, Failure *failure) {
@@ -76,23 +143,24 @@ static bool check_buses(const Lineup *lineup, const RunOptions *options, Failure
 }
 
 bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure) {
-    const size_t named = options->drives.count;
-    *lineup = (Lineup){.models = (const Model **)calloc(named * options->repeats, sizeof(Model *)),
-                       .count = named * options->repeats,
-                       .copies = calloc(named, sizeof(ModelCopy))};
-    if (!lineup->models || !lineup->copies) return FAIL(failure, "out of memory");
-    for (size_t i = 0; i < named; i++) {
-        const Model *model = name_model(options->drives.items[i], failure);
-        if (!model && i > 0 && !options->command) failure_append(failure, " A command goes after --.");
-        if (!model) return false;
-        lineup->models[i] = copy_once(lineup, model_on_bus(model, options->bus));
-        if (!lineup->models[i]) return FAIL(failure, "out of memory");
+    const RigPlan *plan = &options->plan;
+    const size_t count = plan->drive_count * options->repeats;
+    *lineup = (Lineup){.models = (const Model **)calloc(count, sizeof(Model *)),
+                       .places = calloc(count, sizeof(Place)),
+                       .copies = calloc(plan->wish_count, sizeof(ModelCopy))};
+    if (!lineup->models || !lineup->places || !lineup->copies) return FAIL(failure, "out of memory");
+    for (size_t i = 0; i < plan->wish_count; i++)
+        if (!grant_wish(lineup, &plan->drives[i], options, failure)) return false;
+    while (lineup->count < count) {
+        const size_t repeated = lineup->count - plan->drive_count;
+        const DriveWish *wish = lineup->places[repeated].wish;
+        for (size_t nth = 0; nth < wish->count; nth++)
+            add_drive(lineup, lineup->models[repeated], wish, nth);
     }
-    for (size_t i = named; i < lineup->count; i++)
-        lineup->models[i] = lineup->models[i - named];
-    if (!check_buses(lineup, options, failure)) return false;
+    if (!check_buses(lineup, options, failure) || !check_addresses(lineup, failure)) return false;
     for (size_t i = 0; i < options->object_settings.count; i++)
-        if (!apply_setting(lineup, options->object_settings.items[i], failure)) return false;
+        if (!apply_setting(lineup->copies, lineup->copy_count, options->object_settings.items[i], failure))
+            return false;
     return true;
 }
 
@@ -100,5 +168,6 @@ void lineup_free(Lineup *lineup) {
     for (size_t i = 0; i < lineup->copy_count; i++)
         free(lineup->copies[i].objects);
     free(lineup->copies);
+    free(lineup->places);
     free((void *)lineup->models);
 }

@@ -1,4 +1,4 @@
-/* The models on the bus, in order, with the power-up values that `--set` gives them. */
+/* The drives of a run, in order: each one's model, with its power-up values, and its addresses. */
 #pragma once
 
 #include "drive/model.h"
@@ -6,16 +6,23 @@
 
 typedef struct {
     Model model;
-    Object *objects; /* the model's table, which is ours to change */
+    Object *objects;       /* the model's table, which is ours to change */
+    const Model *original; /* NULL if a rig file gives this copy values of its own */
 } ModelCopy;
 
 typedef struct {
-    const Model **models; /* one for each drive */
+    const DriveWish *wish;
+    Addresses addresses; /* with the defaults filled in; 0 for none */
+} Place;
+
+typedef struct {
+    const Model **models; /* one for each drive, as are the places */
+    Place *places;
     size_t count;
-    ModelCopy *copies; /* one for each model, however many drives it has */
+    ModelCopy *copies; /* drives that are alike share one */
     size_t copy_count;
 } Lineup;
 
-/* Free the lineup whatever this returns. */
+/* The options must outlive the lineup. Free it whatever this returns. */
 bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure);
 void lineup_free(Lineup *lineup);

@@ -4,6 +4,7 @@
 #include "drive/hardware.h"
 #include "host/base/parse.h"
 #include "host/base/suggest.h"
+#include "host/rigfile/rig_file.h"
 
 #include <net/if.h>
 #include <stdlib.h>
@@ -138,8 +139,9 @@ void run_options_print_help(FILE *out) {
                       option->help);
 }
 
-/* Takes `--name value` or `--name=value`, and leaves `*at` on the last argument that it used. */
-static bool take_option(RunOptions *options, char *const **at, Failure *failure) {
+/* Takes `--name value` or `--name=value`, and leaves `*at` on the last argument that it used. A rig file's option
+ * yields to the command line's. */
+static bool take_option(RunOptions *options, char *const **at, bool from_file, Failure *failure) {
     char name[128];
     const char *text = parse_pair(**at, '=', name, sizeof name);
     Suggestion suggestion = {.typed = text ? name : **at};
@@ -151,9 +153,29 @@ static bool take_option(RunOptions *options, char *const **at, Failure *failure)
             if (!text || strncmp(text, "--", 2) == 0)
                 return FAIL_USAGE(failure, "%s needs a value: %s %s", option->name, option->name, option->value);
         }
-        return option->take(options, text, failure);
+        const uint64_t bit = (uint64_t)1 << (option - known_options);
+        if (!from_file) options->given |= bit;
+        RunOptions overruled = *options;
+        return option->take(from_file && (options->given & bit) ? &overruled : options, text, failure);
     }
     return suggestion_fail(&suggestion, "option", failure);
+}
+
+static bool make_plan(RunOptions *options, Failure *failure) {
+    SettingList from_files = {0};
+    for (size_t i = 0; i < options->drives.count; i++) {
+        const char *name = options->drives.items[i];
+        if (!is_rig_file(name))
+            rig_plan_add_drives(&options->plan, &(DriveWish){.name = name, .count = 1});
+        else if (!rig_file_read(name, &options->plan, &from_files, failure))
+            return false;
+    }
+    for (size_t i = 0; i < from_files.count; i++) {
+        char *const *at = (char *const[]){(char *)from_files.items[i].text, NULL};
+        if (!take_option(options, &at, true, failure)) return origin_blame(from_files.items[i].origin, failure);
+    }
+    const size_t count = options->plan.drive_count * options->repeats;
+    return count <= MAX_DRIVES || FAIL_USAGE(failure, "that makes %zu drives, and the most is %d", count, MAX_DRIVES);
 }
 
 bool run_options_parse(RunOptions *options, char *const *arguments, Failure *failure) {
@@ -174,19 +196,17 @@ bool run_options_parse(RunOptions *options, char *const *arguments, Failure *fai
             options->command = at + 1;
         else if (**at != '-')
             options->drives.items[options->drives.count++] = *at;
-        else if (!take_option(options, &at, failure))
+        else if (!take_option(options, &at, false, failure))
             return false;
     }
     if (!options->drives.count)
         return FAIL_USAGE(failure, "name at least one drive, as in: drive402 run servo -- python3 master.py");
     if (options->command && !*options->command) return FAIL_USAGE(failure, "a command must follow --");
-    if (options->drives.count * options->repeats > MAX_DRIVES)
-        return FAIL_USAGE(failure, "that makes %zu drives, and the most is %d",
-                          options->drives.count * options->repeats, MAX_DRIVES);
-    return true;
+    return make_plan(options, failure);
 }
 
 void run_options_free(RunOptions *options) {
+    arena_free(&options->plan.arena);
     free((void *)options->drives.items);
     free((void *)options->plant_settings.items);
     free((void *)options->object_settings.items);

@@ -1,22 +1,22 @@
 /* The command line of `drive402 run`. */
 #pragma once
 
-#include "host/run/names.h"
+#include "host/run/rig_plan.h"
 
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
-
-enum { MAX_DRIVES = 4096 };
 
 typedef struct {
     const char **items;
     size_t count;
 } TextList;
 
-/* Its texts point into the arguments. */
+/* Its texts point into the arguments, or into the plan. */
 typedef struct {
+    RigPlan plan;
     TextList drives, plant_settings, object_settings;
+    uint64_t given; /* a bit for each option that the command line has */
     size_t repeats;
     bool lockstep, strict;
     uint64_t cycle_ns, seed;

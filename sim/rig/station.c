@@ -56,6 +56,7 @@ bool station_init(Station *station, const StationSetup *setup) {
     const Model *model = setup->model;
     fill_bytes(station, 0, sizeof *station);
     station->setup = *setup;
+    station->node_id = station->modbus_unit = setup->number;
     station->board = (DriveSetup){
         .model = model,
         .hardware = {.context = station,
@@ -114,12 +115,12 @@ static void boot(Station *station) {
     station->booting = true;
     drive_init(&station->drive, &station->board, samples);
     if (station->can) {
-        canopen_init(&station->canopen, &station->drive, (uint8_t)station->setup.number);
+        canopen_init(&station->canopen, &station->drive, (uint8_t)station->node_id);
         if (!station->boot_ticks) canopen_poll(&station->canopen); /* for the boot-up message */
     } else {
         ethercat_init(&station->ethercat, &station->drive);
     }
-    modbus_init(&station->modbus, &station->drive, station->setup.number);
+    modbus_init(&station->modbus, &station->drive, station->modbus_unit);
     station->booting = false;
     follow_wiring(station);
 }

@@ -37,9 +37,10 @@ struct Station {
     Plant plants[MAX_AXES];
     AxisOutputs outputs[MAX_AXES];
     Flash flash;
-    Esc *chip;       /* NULL on CAN */
-    CanBus *can;     /* NULL on EtherCAT */
-    size_t position; /* on its bus, from 0 */
+    Esc *chip;                     /* NULL on CAN */
+    CanBus *can;                   /* NULL on EtherCAT */
+    size_t position;               /* on its bus, from 0 */
+    unsigned node_id, modbus_unit; /* that the board gives the firmware at power-up; at first its number */
     bool powered, booting;
     uint64_t ticks;           /* since the rig's time 0, with or without power */
     uint64_t boot_ticks;      /* how long each later boot leaves the buses unserved */
