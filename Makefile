@@ -9,7 +9,7 @@ PYTEST = env --default-signal=INT,QUIT DRIVE402_PROGRAM="$$PWD"/$(CHECKED)/drive
     scripts/rust.sh .venv/bin/python -m pytest -n 2
 CTEST = ctest --test-dir $(CHECKED) --parallel 2 --output-on-failure --no-tests=error
 
-.PHONY: all demo test quick lint format cortex-m docs clean configure-checked checked
+.PHONY: all demo test quick lint format cortex-m vcan bench docs clean configure-checked checked
 .NOTPARALLEL:
 
 all:
@@ -52,6 +52,14 @@ format:
 cortex-m:
 	@scripts/install.sh cortex-m
 	@scripts/cortex_m.sh build/cortex-m $(sort $(shell find drive models -name '*.c'))
+
+vcan: all
+	@scripts/install.sh vcan
+	scripts/vcan.sh build/drive402 build/vcan
+
+bench: all
+	@scripts/install.sh test
+	.venv/bin/python bench/sdo_answer.py build/drive402
 
 docs: all
 	for model in $$(build/drive402 models | cut -d ' ' -f 1); do \

@@ -38,7 +38,9 @@ def compare(label: str, drives: int, near: int, far: int, request: bytes, answer
     """`cat` echoes at the far end. The two take turns, so that both meet the same load."""
     with subprocess.Popen(["cat"], stdin=far, stdout=far, env={"PATH": os.environ["PATH"]}) as echo:
         try:
-            pairs = [(round_trip_us(drives, request, answer), round_trip_us(near, request, request)) for _ in range(ROUNDS)]
+            pairs = [
+                (round_trip_us(drives, request, answer), round_trip_us(near, request, request)) for _ in range(ROUNDS)
+            ]
         finally:
             echo.kill()
     ours, floor = zip(*pairs, strict=True)
@@ -51,7 +53,9 @@ def measure(nodes: str) -> None:
     near, far = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
     with near, far, socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW) as bus:
         bus.bind((os.environ["DRIVE402_CAN"],))
-        compare(f"{nodes} | SocketCAN ({way})", bus.fileno(), near.fileno(), far.fileno(), SOCKET_REQUEST, SOCKET_ANSWER)
+        compare(
+            f"{nodes} | SocketCAN ({way})", bus.fileno(), near.fileno(), far.fileno(), SOCKET_REQUEST, SOCKET_ANSWER
+        )
 
     port = os.open(os.environ["DRIVE402_SLCAN"], os.O_RDWR | os.O_NOCTTY)
     os.write(port, b"O\r")
@@ -62,10 +66,15 @@ def measure(nodes: str) -> None:
 
 
 def main(program: str) -> None:
-    print("| Nodes | Link | Median, us | 99th percentile, us | Bare echo's median, us |\n|---|---|---|---|---|", flush=True)
+    print(
+        "| Nodes | Link | Median, us | 99th percentile, us | Bare echo's median, us |\n|---|---|---|---|---|",
+        flush=True,
+    )
     for nodes in "1", "127":
         drives = [program, "run", "--bus=canopen", f"--count={nodes}", "servo"]
-        run = subprocess.run([*drives, "--", sys.executable, __file__, "--inside", nodes], stderr=subprocess.PIPE, text=True)
+        run = subprocess.run(
+            [*drives, "--", sys.executable, __file__, "--inside", nodes], stderr=subprocess.PIPE, text=True
+        )
         if run.returncode:
             sys.exit(run.stderr)
 

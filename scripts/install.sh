@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the named jobs need and this machine lacks: system packages with apt, Python packages into .venv.
-# Usage: scripts/install.sh build|demo|test|lint|cortex-m...
+# Usage: scripts/install.sh build|demo|test|lint|cortex-m|vcan...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/rust.sh
@@ -123,6 +123,11 @@ for job in "$@"; do
     case $job in
     build) need_build ;;
     cortex-m) need_cortex_m ;;
+    vcan)
+        need qemu-system-x86 has qemu-system-x86_64
+        need busybox-static test -e /usr/share/doc/busybox-static
+        need python3 test -x /usr/bin/python3
+        ;;
     demo)
         need_build
         need_python demo
@@ -137,6 +142,7 @@ for job in "$@"; do
         need util-linux has setpriv
         need tshark has tshark
         need mbpoll has mbpoll
+        need can-utils has candump
         rust_tools+=(build)
         ;;
     lint)
@@ -147,7 +153,7 @@ for job in "$@"; do
         need shellcheck has shellcheck
         rust_tools+=(clippy fmt)
         ;;
-    *) fail "unknown job '$job'; choose from build, demo, test, lint and cortex-m" ;;
+    *) fail "unknown job '$job'; choose from build, demo, test, lint, cortex-m and vcan" ;;
     esac
 done
 

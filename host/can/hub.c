@@ -126,7 +126,8 @@ static bool wants(const HubSocket *socket, canid_t id) {
 static void spread(Hub *hub, WireFrame frame, const HubSocket *sender) {
     for (size_t i = 0; i < hub->count; i++) {
         HubSocket *socket = hub->sockets[i];
-        if ((socket == sender && !(socket->options & WIRE_RECEIVE_OWN)) || !wants(socket, frame.frame.can_id)) continue;
+        if ((sender && socket == sender && !(sender->options & WIRE_RECEIVE_OWN)) || !wants(socket, frame.frame.can_id))
+            continue;
         frame.head.flags = socket == sender ? WIRE_ECHO : 0;
         backlog_send(&socket->backlog, frame);
         watch_for_room(hub, socket);

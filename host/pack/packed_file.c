@@ -14,10 +14,11 @@ enum { MAX_FILE_BYTES = 16 << 20 };
 bool contents_read(const char *path, size_t limit, Contents *contents, Failure *failure) {
     *contents = (Contents){malloc(limit + 1), 0};
     if (!contents->data) return FAIL(failure, "out of memory");
-    FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    const bool piped = strcmp(path, "-") == 0;
+    FILE *in = piped ? stdin : fopen(path, "rbe");
     if (in) contents->size = fread(contents->data, 1, limit + 1, in);
     const bool read = (in && !ferror(in)) || FAIL_USAGE(failure, "cannot read '%s': %s", path, strerror(errno));
-    if (in && in != stdin) (void)fclose(in);
+    if (in && !piped) (void)fclose(in);
     return read;
 }
 

@@ -1,6 +1,7 @@
 """python-canopen commands the servo, knowing nothing but the exported EDS."""
 
 import io
+import itertools
 import math
 import queue
 import struct
@@ -104,7 +105,7 @@ def test_a_model_without_canopen_has_no_eds():
     assert "no CANopen" in result.stderr
 
 
-@pytest.mark.parametrize("pdos", ["default", "synchronous"])
+@pytest.mark.parametrize("pdos", ["timed", "synchronous"])
 def test_base_node_402_enables_homes_and_moves(connect, pdos):
     rig, node = connect(clock="real", plant={"home_from_rev": 1.5, "home_to_rev": 100})
     boot_up = listen(node, 0x701)
@@ -115,11 +116,16 @@ def test_base_node_402_enables_homes_and_moves(connect, pdos):
         node.pdo.read()
         remap(node.tpdo[1], 1, 0x6041, 0x6061, 0x6064)
         remap(node.rpdo[1], 1, 0x6040, 0x6060)
+    else:  # python-canopen takes any PDO that has come twice for periodic, and waits for the next
+        node.sdo[0x1800][5].raw = 20
     node.setup_402_state_machine()
     node.nmt.state = "OPERATIONAL"
     node.network.sync.start(0.01)
+    if pdos == "synchronous":
+        node.rpdo[1].start(0.01)
     wait_until(lambda: node.state == "SWITCH ON DISABLED")
 
+    node.op_mode = "HOMING"
     node.state = "OPERATION ENABLED"
     node.sdo[0x6098].raw = 19
     assert node.homing()
@@ -277,7 +283,7 @@ def test_streamed_positions_are_followed_one_cycle_later(connect, mode, set_poin
     drive = Cycles(connect, mode, set_point, START)
     path_rev = [START_REV + 0.5 * (1 - math.cos(math.pi * cycle / 100)) for cycle in range(101)]
     drive.run(START, FOLLOW)
-    for before_rev, target_rev in zip(path_rev, path_rev[1:], strict=False):
+    for before_rev, target_rev in itertools.pairwise(path_rev):
         assert drive.run(round(target_rev * UNITS_PER_REV), FOLLOW) & Status.BIT_12
         assert drive.rig.plant()["position_rev"] == pytest.approx(before_rev, abs=0.002)
 
