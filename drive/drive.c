@@ -76,7 +76,7 @@ AxisStatus drive_axis_status(Drive *drive, unsigned axis) {
         .fault = self->faults.first,
         .warning = faults_warning(self),
         .homed = self->homing.homed,
-        .has_brake = self->power.has_brake,
+        .has_brake = self->power.has_brake || self->outputs.brake_rule == BRAKE_KEPT_APPLIED,
     };
     drive_unlock(drive);
     return status;

@@ -11,6 +11,7 @@ static uint32_t forced_bits(const Axis *axis) {
 }
 
 static bool brake_released(const Axis *axis) {
+    if (axis->outputs.brake_rule != BRAKE_FOLLOWS_POWER) return axis->outputs.brake_rule == BRAKE_KEPT_RELEASED;
     if (forced_bits(axis) & axis->outputs.forced & BRAKE_BIT) return axis->traits->brake_bit_releases;
     return power_wants_brake_released(&axis->power);
 }

@@ -1,5 +1,6 @@
 /* What the core takes on trust from the table of every built-in model. */
 #include "drive/base/bytes.h"
+#include "drive/bus/canopen/traits.h"
 #include "drive/dictionary/dictionary.h"
 #include "drive/dictionary/pdo_map.h"
 #include "drive/dictionary/signal.h"
@@ -27,8 +28,8 @@ static bool follows_the_row_before(const Model *model, const Object *row) {
 }
 
 static bool default_is_valid(const Model *model, const Object *row) {
-    (void)model;
-    return object_is_measured(row) || object_check_value(row, row->initial) == ABORT_NONE;
+    const bool takes_board_id = model->canopen && model->canopen->node_id_address == object_address(row);
+    return takes_board_id || object_is_measured(row) || object_check_value(row, row->initial) == ABORT_NONE;
 }
 
 static size_t elements_of(Signal signal) {
