@@ -135,7 +135,7 @@ def test_homing_without_the_index_ends_on_the_switchs_edge(start, method):
 def test_homing_fails_on_the_wrong_limit_and_with_a_method_that_it_lacks(start):
     machine = start(limit_positive_rev=0.6)
     assert machine.home(3) == (1, 0, 1)
-    assert machine.inputs.statusword == 0x2F37
+    assert (machine.inputs.statusword, machine.shaft_rev) == (0x2F37, near(0.61, 0.01))
     machine.plant(limit_positive_rev=None)
     assert machine.home(31) == (1, 0, 1)
 

@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 
 import pytest
 from harness import ROOT, Control, Mode, State, Status
-from stepper_machine import near
+from stepper_machine import leds, near
 
 EEPROM, PULSES_PER_TURN = 0x2102, 0x2400
 
@@ -288,14 +288,14 @@ def test_enabling_clears_a_fault_by_default(start, keeps, state):
     assert machine.state == state
 
 
-def test_the_watchdog_is_fault_0x13_and_two_flashes(start_rig, start_master):
-    rig = start_rig("um244e")
+@pytest.mark.parametrize(("dc", "flashes"), [(False, 2), (True, 1)])
+def test_a_lost_bus_is_fault_0x13_and_err_flashes_its_cause(start_rig, start_master, dc, flashes):
+    rig = start_rig("um244e", options=["--strict"])
     master = start_master(rig)
-    master.to_op()
+    master.to_op(dc=dc)
     master.enable(Mode.CSP)
     rig.step(0.3)
-    err = next(led for led in rig.status()["drives"][0]["leds"] if led["name"] == "ERR")
-    assert (rig.get(1, "error_code"), err["flashes"]) == (0x13, 2)
+    assert (rig.get(1, "error_code"), leds(rig)["ERR"]) == (0x13, flashes)
 
 
 def test_the_address_switches_set_the_alias(start_rig, start_master):

@@ -332,3 +332,22 @@ def test_a_lost_bus_frees_the_motor_without_a_fault(start_rig, start_master):
     master.enable()
     master.rig.step(0.3)
     assert (master.rig.get(1, "statusword"), master.rig.plant()["current_a"]) == (0x0250, near(0, 0.01))
+
+
+def test_microsteps_that_are_no_power_of_two_are_bad_parameters(start):
+    machine = start({0x2009: 100})
+    for word in (6, 7, 0xF):
+        machine.send(word)
+    assert (machine.fault_code(), machine.answer(0x80)) == (0x5530, 0x0218)
+
+
+def test_the_commutation_gain_stiffens_the_loop_beyond_its_tolerance(start):
+    def torque_nm(objects):
+        machine = start(objects)
+        machine.enable(Mode.CSP)
+        machine.plant(jammed=True)
+        machine.stream(0.0015, 0.002)
+        machine.wait(0.003)
+        return machine.plant()["torque_nm"]
+
+    assert torque_nm({0x2015: 4 * 65536, 0x2016: 0}) > 1.5 * torque_nm({0x2015: 4 * 65536, 0x2016: 90}) > 0
