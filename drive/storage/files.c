@@ -6,7 +6,7 @@
 
 #define FINE ((FileVerdict){FILE_FINE})
 
-const FileTraits standard_files = {.max_firmware_bytes = 512 * 1024};
+const FileTraits standard_files = {.max_firmware_bytes = STANDARD_FIRMWARE_BYTES};
 
 /* Files pass in pieces: the header, each flash word of the body, and the trailer. */
 typedef enum { PART_HEADER, PART_BODY, PART_TRAILER } Part;
@@ -38,6 +38,14 @@ void files_start(Drive *drive) {
     const FirmwareImage image = image_newest(&area);
     drive->files.active_slot = image.slot;
     copy_bytes(drive->files.version, image.header.version, FILE_TEXT_BYTES);
+    drive->files.on_trial = image_is_on_trial(&image);
+}
+
+bool files_confirm_firmware(Drive *drive) {
+    if (!drive->files.on_trial) return true;
+    const ImageArea area = area_of(drive);
+    drive->files.on_trial = !image_mark(&area, drive->files.active_slot, MARK_CONFIRMED);
+    return !drive->files.on_trial;
 }
 
 static uint32_t fewer(uint32_t one, uint32_t other) {
@@ -204,7 +212,8 @@ static FileVerdict begin_firmware(Drive *drive) {
     if (!transfer->takes_firmware) return (FileVerdict){FILE_NEEDS_BOOTSTRAP};
     if (drives_a_motor(drive)) return (FileVerdict){FILE_MOTOR_DRIVEN};
     transfer->slot = !drive->files.active_slot;
-    return flash_verdict(image_begin(&area, transfer->slot));
+    /* The image to fall back on is about to go. This one has shown that it can take an update. */
+    return flash_verdict(files_confirm_firmware(drive) && image_begin(&area, transfer->slot));
 }
 
 static FileVerdict begin_configuration(Drive *drive) {

@@ -16,6 +16,7 @@ typedef struct FileTraits {
 } FileTraits;
 
 /* For Model.files. */
+enum { STANDARD_FIRMWARE_BYTES = 512 * 1024 };
 extern const FileTraits standard_files;
 
 /* Names one transfer. 0 is never open. */
@@ -39,6 +40,8 @@ void files_abort(Drive *drive, FileHandle handle);
 
 /* Power-up: finds the active firmware slot. */
 void files_start(Drive *drive);
+/* Ends the trial of the running image, if it is on one, so that the boot loader keeps it. False if the flash fails. */
+bool files_confirm_firmware(Drive *drive);
 
 /* The flash that a board must provide for a model. */
 uint32_t files_flash_bytes(const Model *model);
@@ -60,5 +63,6 @@ typedef struct {
 typedef struct {
     char version[FILE_TEXT_BYTES]; /* of the image in the active slot; empty if none was ever downloaded */
     uint8_t active_slot;
+    bool on_trial;
     FileTransfer transfer;
 } Files;

@@ -1,0 +1,85 @@
+#include "firmware/application.h"
+
+#include "drive/bus/ethercat/chip.h"
+#include "firmware/board.h"
+
+enum {
+    /* A new image keeps itself once both contexts have run for this long. */
+    TRIAL_TICKS = 100 * TICKS_PER_MS,
+    /* How long a restart waits for a master that does not read its mailbox. */
+    RESTART_PATIENCE_TICKS = 100 * TICKS_PER_MS,
+};
+
+Application application;
+
+/* The RAM that the linker has left over. C cannot size an array by a model's counts. */
+extern Axis model_memory[];
+
+void application_tick(const AxisSamples *samples, AxisOutputs *outputs) {
+    drive_tick(&application.drive, samples, outputs);
+}
+
+static void start(void) {
+    Drive *drive = &application.drive;
+    DriveSetup setup = {.model = application_model};
+    AxisSamples samples[MAX_AXES];
+    const BoardSwitches switches = board_start(&setup.hardware, samples);
+    if (switches.on_canopen && setup.model->on_canopen) setup.model = setup.model->on_canopen;
+    setup.axes = model_memory;
+    setup.values = (ObjectValue *)(model_memory + setup.model->axis_count);
+    setup.strict = switches.strict;
+
+    drive_init(drive, &setup, samples);
+    if (setup.model->canopen) {
+        canopen_init(&application.canopen, drive, switches.number);
+        canopen_poll(&application.canopen); /* for the boot-up message */
+    } else {
+        ethercat_init(&application.ethercat, drive);
+    }
+    modbus_init(&application.modbus, drive, switches.number);
+    board_start_ticks();
+}
+
+static void finish_saving(Drive *drive) {
+    do
+        drive_poll(drive);
+    while (storage_busy(drive));
+    drive_poll(drive); /* for the fault history */
+}
+
+static bool reply_waits(const Drive *drive) {
+    if (drive->setup.model->canopen) return canopen_reply_waits(&application.canopen);
+    return chip_get(drive, sm_register(SM_MAILBOX_IN, SM_STATUS), 1) & SM_MAILBOX_FULL;
+}
+
+static void restart_when_answered(Drive *drive) {
+    if (!application.restart_waits) application.restart_ticks = drive->ticks;
+    application.restart_waits = true;
+    if (reply_waits(drive) && drive->ticks - application.restart_ticks < RESTART_PATIENCE_TICKS) return;
+    finish_saving(drive);
+    /* Many masters reset a node as soon as they see it. An image that hears them has not failed. */
+    files_confirm_firmware(drive);
+    board_halt(HALT_RESTART, 0);
+}
+
+static void poll_fieldbus(const Drive *drive) {
+    if (drive->setup.model->canopen)
+        canopen_poll(&application.canopen);
+    else
+        ethercat_poll(&application.ethercat);
+}
+
+int main(void) {
+    Drive *drive = &application.drive;
+    start();
+    for (;;) {
+        board_feed_watchdog();
+        const unsigned work = board_wait();
+        if (work & WORK_DRIVE) drive_poll(drive);
+        if (work & WORK_SERIAL) modbus_poll(&application.modbus);
+        if (work & WORK_FIELDBUS) poll_fieldbus(drive);
+        if (work & WORK_SAVING) finish_saving(drive);
+        if (drive->ticks >= TRIAL_TICKS) files_confirm_firmware(drive);
+        if (drive->restart_requested) restart_when_answered(drive);
+    }
+}
