@@ -41,13 +41,10 @@ endfunction()
 add_executable(loader loader.c mps2/loader_board.c)
 set_target_properties(loader PROPERTIES RUNTIME_OUTPUT_DIRECTORY boot)
 link_with(loader loader.ld)
-add_custom_command(
-  OUTPUT boot/loader.o
-  COMMAND ${CMAKE_OBJCOPY} -O binary $<TARGET_FILE:loader> boot/loader.bin
-  COMMAND ${CMAKE_OBJCOPY} -I binary -O elf32-littlearm --rename-section .data=.loader,alloc,load,readonly,code,contents
-          boot/loader.bin boot/loader.o
-  DEPENDS loader)
-add_custom_target(loader_object DEPENDS boot/loader.o)
+add_custom_command(OUTPUT boot/loader.bin COMMAND ${CMAKE_OBJCOPY} -O binary $<TARGET_FILE:loader> boot/loader.bin
+                   DEPENDS loader)
+add_library(loader_image OBJECT mps2/loader_image.c)
+set_source_files_properties(mps2/loader_image.c PROPERTIES OBJECT_DEPENDS ${PROJECT_BINARY_DIR}/boot/loader.bin)
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${root}/models/models.c)
 file(READ ${root}/models/models.c model_list)
@@ -57,9 +54,8 @@ foreach(symbol ${symbols})
   string(REGEX REPLACE "^model_" "" name ${symbol})
   string(REPLACE "_" "-" name ${name})
   configure_file(model.c.in models/${name}.c @ONLY)
-  add_executable(${name} ${PROJECT_BINARY_DIR}/models/${name}.c ${PROJECT_BINARY_DIR}/boot/loader.o)
-  add_dependencies(${name} loader_object)
-  target_link_libraries(${name} PRIVATE application)
+  add_executable(${name} ${PROJECT_BINARY_DIR}/models/${name}.c)
+  target_link_libraries(${name} PRIVATE application loader_image)
   link_with(${name} application.ld)
   add_custom_command(TARGET ${name} POST_BUILD BYPRODUCTS ${name}.bin
                      COMMAND ${CMAKE_OBJCOPY} -O binary -R .loader -R .identity ${name}.elf ${name}.bin)

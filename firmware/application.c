@@ -30,12 +30,10 @@ static void start(void) {
     setup.strict = switches.strict;
 
     drive_init(drive, &setup, samples);
-    if (setup.model->canopen) {
+    if (setup.model->canopen)
         canopen_init(&application.canopen, drive, switches.number);
-        canopen_poll(&application.canopen); /* for the boot-up message */
-    } else {
+    else
         ethercat_init(&application.ethercat, drive);
-    }
     modbus_init(&application.modbus, drive, switches.number);
     board_start_ticks();
 }

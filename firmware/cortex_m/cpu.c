@@ -33,7 +33,8 @@ __attribute__((used)) static void prepare_and_run(void) {
 
 /* The background moves to the process stack. */
 __attribute__((naked)) void cpu_start(void) {
-    __asm__("ldr r0, =interrupt_stack\n msr psp, r0\n movs r0, #2\n msr control, r0\n isb\n b prepare_and_run\n .ltorg");
+    __asm__(
+        "ldr r0, =interrupt_stack\n msr psp, r0\n movs r0, #2\n msr control, r0\n isb\n b prepare_and_run\n .ltorg");
 }
 
 __attribute__((used)) static void halt_after(const uint32_t *frame, uint32_t exception) {

@@ -24,7 +24,8 @@ static void send_bytes(const uint8_t *data, size_t size) {
         UART->data = data[i];
         if (!(UART->state & STATE_TX_FULL)) continue;
         timers_stop();
-        while (UART->state & STATE_TX_FULL) {}
+        while (UART->state & STATE_TX_FULL) {
+        }
         timers_go();
     }
 }

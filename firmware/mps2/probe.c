@@ -83,6 +83,7 @@ void probe_answer(const LinkFrame *order) {
     case LINK_READ:
     case LINK_WRITE: size = access_object(drive, order, answer); break;
     case LINK_INJECT: answer[0] = drive_inject_fault(drive, order->data[WORD], get_u32(order->data)); break;
+    case LINK_FORCE_ABORT: copy_bytes(&drive->setup.forced_abort, order->data, sizeof(ForcedAbort)); break;
     case LINK_CLASSIFY: answer[0] = (uint8_t)classify(order->data); break;
     case LINK_STATUS: size = describe_axis(drive, order->data[0], answer); break;
     case LINK_LEDS: size = describe_leds(drive, answer); break;

@@ -26,6 +26,7 @@ typedef enum {
     LINK_HALT,           /* HaltCause, address (4) */
     LINK_HELLO,          /* LinkHello -> LinkStart */
     LINK_OUTPUTS,        /* changes to the AxisOutputs */
+    LINK_BRIDGE_OFF,     /* nothing; all outputs go to zero */
     LINK_DONE,           /* changes to the LinkSummary */
     LINK_EVENT,          /* Event */
     LINK_SPI,            /* how many bytes to clock in, then those to send -> the former, unless there are none */
@@ -41,6 +42,7 @@ typedef enum {
     LINK_READ,         /* address (4) -> Abort (4), value */
     LINK_WRITE,        /* address (4), value -> Abort (4) */
     LINK_INJECT,       /* code (4), axis -> 1 if the code is known */
+    LINK_FORCE_ABORT,  /* ForcedAbort */
     LINK_CLASSIFY,     /* CanFrame -> Traffic */
     LINK_STATUS,       /* axis -> LinkStatus */
     LINK_LEDS,         /* -> for each: pattern, flashes, and its name with a zero */

@@ -76,21 +76,16 @@ void tick_finish(void) {
     if (!granted) return;
     granted = false;
     awaited = true;
-    while (!ticked) {}
+    while (!ticked) {
+    }
     tick_send_events();
     uint8_t changes[LINK_CHANGE_BYTES(sizeof pwm)];
     link_send(LINK_OUTPUTS, changes, link_put_changes(changes, pwm_at_host, pwm, sizeof pwm));
 }
 
-/* It relies on no variable, so it sends every byte. Zeros open the bridge and close the brake. */
 void board_halt(HaltCause cause, uint32_t address) {
-    enum { RUN = 4 };
-    _Static_assert(sizeof pwm % RUN == 0, "whole runs");
-    uint8_t changes[sizeof pwm / RUN * (RUN + 1)] = {0};
     cpu_mask_interrupts();
-    for (size_t at = 0; at < sizeof changes; at += RUN + 1)
-        changes[at] = RUN;
-    link_send(LINK_OUTPUTS, changes, sizeof changes);
+    link_send(LINK_BRIDGE_OFF, NULL, 0);
     link_halt(cause, address);
 }
 
