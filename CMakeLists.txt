@@ -27,7 +27,7 @@ if(DRIVE402_SANITIZE)
 endif()
 include_directories(${PROJECT_SOURCE_DIR})
 
-file(GLOB_RECURSE firmware_sources CONFIGURE_DEPENDS drive/*.c models/*.c)
+file(GLOB_RECURSE firmware_sources CONFIGURE_DEPENDS drive/*.c models/*.c firmware/chips/*.c)
 add_library(firmware STATIC ${firmware_sources})
 target_compile_options(firmware PRIVATE -ffreestanding -Wdouble-promotion)
 

@@ -29,6 +29,7 @@ checked:
 	@scripts/install.sh test
 	@$(MAKE) configure-checked
 	@cmake --build $(CHECKED)
+	@$(MAKE) firmware
 
 # The tests run in a network with no way out, so the crates are fetched and built first.
 test: checked all
@@ -60,6 +61,11 @@ vcan: all
 bench: all
 	@scripts/install.sh test
 	.venv/bin/python bench/sdo_answer.py build/drive402
+
+firmware:
+	@scripts/install.sh firmware
+	@cmake -S firmware -B build/firmware --log-level=WARNING >/dev/null
+	@cmake --build build/firmware
 
 docs: all
 	for model in $$(build/drive402 models | cut -d ' ' -f 1); do \

@@ -128,6 +128,11 @@ for job in "$@"; do
         need busybox-static test -e /usr/share/doc/busybox-static
         need python3 test -x /usr/bin/python3
         ;;
+    firmware)
+        need_build
+        need_cortex_m
+        need qemu-system-arm has qemu-system-arm
+        ;;
     demo)
         need_build
         need_python demo
@@ -142,6 +147,7 @@ for job in "$@"; do
         need util-linux has setpriv
         need tshark has tshark
         need mbpoll has mbpoll
+        need qemu-system-arm has qemu-system-arm
         need can-utils has candump
         rust_tools+=(build)
         ;;

@@ -1,5 +1,7 @@
 #include "sim/serial_line.h"
 
+#include "sim/rig/processor.h"
+
 #include <string.h>
 
 void serial_line_drive_send(void *station, const uint8_t *data, uint16_t size) {
@@ -22,7 +24,7 @@ uint16_t serial_line_drive_receive(void *station, uint8_t *data, uint16_t capaci
 static void deliver(SerialLine *line, Station *station, RtuSpan request) {
     line->unread = request;
     station->serial = line;
-    modbus_poll(&station->modbus);
+    station_poll_modbus(station);
     station->serial = NULL;
     if (station->drive.restart_requested) rig_settle(line->rig, station);
 }

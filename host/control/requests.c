@@ -9,6 +9,7 @@
 #include "host/report/words.h"
 #include "host/run/bench.h"
 #include "host/run/names.h"
+#include "sim/rig/processor.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -92,9 +93,9 @@ static bool serve_events(ControlRequest *request) {
 static bool serve_get(ControlRequest *request) {
     const Object *object = find_object(request);
     if (!object) return false;
-    uint8_t *data = calloc(dictionary_size(&request->station->drive, object) + sizeof(uint64_t), 1);
+    uint8_t *data = calloc(station_object_room(request->station, object) + sizeof(uint64_t), 1);
     if (!data) return FAIL(&request->failure, "out of memory");
-    const Abort abort = dictionary_read(&request->station->drive, object, data);
+    const Abort abort = station_read_object(request->station, object, data);
     if (abort == ABORT_NONE) request->result = view_value(object, data);
     free(data);
     return abort == ABORT_NONE || name_refusal(request->station->setup.model, object, abort, &request->failure);
@@ -109,9 +110,8 @@ static bool serve_set(ControlRequest *request) {
     if (!name_value(model, object, request->arguments[2], &value, &request->failure)) return false;
     uint8_t data[sizeof value];
     put_u32(data, value.u);
-    const Abort abort = request->rehearsal
-                            ? object_check_value(object, value)
-                            : dictionary_write(&request->station->drive, object, data, object_size(object));
+    const Abort abort = request->rehearsal ? object_check_value(object, value)
+                                           : station_write_object(request->station, object, data, object_size(object));
     if (abort != ABORT_NONE) return name_refusal(model, object, abort, &request->failure);
     if (!request->note && (object->flags & OBJECT_AT_RESTART))
         request->note = json_sprintf("%s acts only after a save and a restart",
@@ -161,7 +161,7 @@ static bool serve_power(ControlRequest *request) {
 static bool serve_fault(ControlRequest *request) {
     if (!find_axis(request) || !has_power(request)) return false;
     uint32_t code = 0;
-    if (parse_hex(request->arguments[1], &code) && drive_inject_fault(&request->station->drive, request->axis, code)) {
+    if (parse_hex(request->arguments[1], &code) && station_inject_fault(request->station, request->axis, code)) {
         rig_settle(request->rig, request->station);
         return true;
     }
@@ -210,7 +210,7 @@ static bool perform(ControlRequest *request, const char *command) {
         if (request->argument_count < commands[i].fewest_arguments ||
             request->argument_count > commands[i].most_arguments)
             return FAIL_USAGE(&request->failure, "wrong number of arguments for %s", commands[i].name);
-        return commands[i].serve(request);
+        return firmware_allows(request->rig, commands[i].name, &request->failure) && commands[i].serve(request);
     }
     return suggestion_fail(&suggestion, "command", &request->failure);
 }

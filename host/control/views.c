@@ -4,9 +4,11 @@
 #include "drive/bus/ethercat/registers.h"
 #include "host/base/parse.h"
 #include "host/export/describe.h"
+#include "host/firmware/firmware.h"
 #include "host/report/leds.h"
 #include "host/report/words.h"
 #include "sim/plant/keys.h"
+#include "sim/rig/processor.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -29,7 +31,7 @@ static json_t *view_fault(const FaultType *fault) {
 
 static json_t *view_axis(Station *station, unsigned index) {
     const float rpm_per_rps = 60;
-    const AxisStatus axis = drive_axis_status(&station->drive, index);
+    const AxisStatus axis = station_axis_status(station, index);
     json_t *view =
         json_pack("{s:i, s:s, s:i, s:s}", "axis", index + 1, "state", words_for_power_state(axis.power_state), "mode",
                   axis.mode, "mode_name", words_for_mode(axis.mode));
@@ -75,6 +77,7 @@ static json_t *view_drive(Station *station) {
     json_object_set_new(view, "node_id", station->can ? json_integer(station->canopen.node_id) : json_null());
     json_object_set_new(view, "leds", view_leds(station));
     json_object_set_new(view, "axes", axes);
+    if (station->processor) json_object_set_new(view, "firmware", json_pack("o?", firmware_view(station)));
     return view;
 }
 

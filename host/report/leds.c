@@ -2,6 +2,7 @@
 
 #include "drive/bus/ethercat/al_code.h"
 #include "drive/bus/ethercat/registers.h"
+#include "sim/rig/processor.h"
 
 /* ETG.1300 and CiA 303-3 call LED_SLOW blinking, and LED_FAST flickering. */
 
@@ -45,7 +46,7 @@ unsigned leds_of_station(const Station *station, Led leds[MAX_STATION_LEDS]) {
     if (!station->powered) return 0;
     leds[0] = station->can ? canopen_run(&station->canopen) : ethercat_run(station->chip);
     leds[1] = station->can ? canopen_error(&station->canopen) : ethercat_error(station->chip);
-    return BUS_LEDS + drive_leds(&station->drive, leds + BUS_LEDS);
+    return BUS_LEDS + station_model_leds(station, leds + BUS_LEDS);
 }
 
 const char *leds_pattern_name(unsigned pattern) {

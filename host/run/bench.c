@@ -87,6 +87,10 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
     bench->rig = rig_create(&setup);
     if (!bench->drives || !bench->log || !bench->rig)
         return FAIL(failure, "cannot build the drives: memory ran out, or their description does not fit the SII");
+    if (options->firmware) {
+        bench->firmware = firmware_attach(bench->rig, bench->log, options->firmware, options->preempt, failure);
+        if (!bench->firmware) return false;
+    }
     if (options->state_folder) {
         bench->state = state_folder_open(options->state_folder, failure);
         if (!bench->state) return false;
@@ -96,6 +100,7 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
     if (!rehearse(setup, &options->plan, failure)) return false;
     if (!log_output_open(&bench->output, options->log_file, failure)) return false;
     if (!rig_start(bench->rig)) return FAIL(failure, "out of memory");
+    if (bench->firmware && !firmware_has_started(bench->firmware, failure)) return false;
     for (size_t i = 0; i < setup.count; i++)
         log_power_up(bench->log, &bench->rig->stations[i]);
     timeline_start(&bench->timeline, &options->plan, bench->rig, bench->log);
@@ -113,6 +118,7 @@ bool bench_keep_state(Bench *bench, Failure *failure) {
 
 void bench_free(Bench *bench) {
     state_folder_close(bench->state);
+    firmware_free(bench->firmware);
     rig_destroy(bench->rig);
     log_destroy(bench->log);
     log_output_close(&bench->output);

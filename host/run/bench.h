@@ -1,6 +1,7 @@
 /* A rig as the command line describes it, with its log and its state folder. */
 #pragma once
 
+#include "host/firmware/firmware.h"
 #include "host/report/log.h"
 #include "host/report/output.h"
 #include "host/run/lineup.h"
@@ -19,6 +20,7 @@ typedef struct {
     Log *log;
     LogOutput output;
     Timeline timeline;
+    Firmware *firmware; /* NULL unless the drives run in QEMU */
     StateFolder *state; /* NULL for none */
 } Bench;
 

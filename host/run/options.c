@@ -99,6 +99,16 @@ static bool take_fail_on_hint(RunOptions *options, const char *text, Failure *fa
     return !text || FAIL_USAGE(failure, "--fail-on-hint takes no value");
 }
 
+static bool take_firmware(RunOptions *options, const char *text, Failure *failure) {
+    options->firmware = text;
+    return *text || FAIL_USAGE(failure, "--firmware takes the name of an ELF file, and this one is empty");
+}
+
+static bool take_preempt(RunOptions *options, const char *text, Failure *failure) {
+    options->preempt = true;
+    return !text || FAIL_USAGE(failure, "--preempt takes no value");
+}
+
 static bool take_seed(RunOptions *options, const char *text, Failure *failure) {
     int64_t seed = 0;
     if (!parse_integer(text, &seed) || seed < 0)
@@ -130,6 +140,8 @@ static const Option known_options[] = {
     {"--fail-on-hint", "", "exit with 1 if the command succeeded but drew a hint", take_fail_on_hint},
     {"--strict", "", "refuse and trip as the strictest real drives do", take_strict},
     {"--seed", "N", "seeds the noise; the default is fixed", take_seed},
+    {"--firmware", "ELF", "run this Cortex-M image in QEMU as the drive; needs lockstep", take_firmware},
+    {"--preempt", "", "with --firmware, let ticks interrupt the background at seeded points", take_preempt},
 };
 
 void run_options_print_help(FILE *out) {
@@ -201,6 +213,7 @@ bool run_options_parse(RunOptions *options, char *const *arguments, Failure *fai
     }
     if (!options->drives.count)
         return FAIL_USAGE(failure, "name at least one drive, as in: drive402 run servo -- python3 master.py");
+    if (options->preempt && !options->firmware) return FAIL_USAGE(failure, "--preempt needs --firmware");
     if (options->command && !*options->command) return FAIL_USAGE(failure, "a command must follow --");
     return make_plan(options, failure);
 }

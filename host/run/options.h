@@ -24,7 +24,8 @@ typedef struct {
     const char *interface, *can_interface, *state_folder; /* NULL for none */
     const char *serial_port, *baud;                       /* NULL for none */
     const char *log_file;                                 /* NULL for none */
-    bool fail_on_hint;
+    const char *firmware;                                 /* NULL for none */
+    bool fail_on_hint, preempt;
     char *const *command; /* NULL for none */
 } RunOptions;
 

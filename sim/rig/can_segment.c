@@ -1,5 +1,7 @@
 #include "sim/rig/can_segment.h"
 
+#include "sim/rig/processor.h"
+
 #include <stdlib.h>
 
 enum {
@@ -24,7 +26,7 @@ void can_segment_free(CanSegment *segment) {
 }
 
 static Traffic classify(const Station *station, const CanFrame *frame) {
-    return station_is_awake(station) ? canopen_classify(&station->canopen, frame) : TRAFFIC_NONE;
+    return station_is_awake(station) ? station_classify(station, frame) : TRAFFIC_NONE;
 }
 
 static bool is_cut_off(const CanSegment *segment, size_t node) {

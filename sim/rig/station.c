@@ -3,6 +3,7 @@
 #include "drive/base/bytes.h"
 #include "drive/bus/ethercat/chip.h"
 #include "sim/rig/injection.h"
+#include "sim/rig/processor.h"
 #include "sim/serial_line.h"
 
 #include <stdlib.h>
@@ -104,15 +105,7 @@ static void follow_wiring(Station *station) {
     }
 }
 
-static void boot(Station *station) {
-    const Model *model = station->setup.model;
-    AxisSamples samples[MAX_AXES] = {{0}};
-    fill_bytes(station->outputs, 0, sizeof station->outputs);
-    for (unsigned axis = 0; axis < model->axis_count; axis++)
-        plant_peek(&station->plants[axis], &samples[axis]);
-    station->restart_by_tick = 0;
-    station->awake_tick = station->ticks + station->boot_ticks;
-    station->booting = true;
+static void start_firmware(Station *station, const AxisSamples *samples) {
     drive_init(&station->drive, &station->board, samples);
     if (station->can) {
         canopen_init(&station->canopen, &station->drive, (uint8_t)station->node_id);
@@ -121,8 +114,20 @@ static void boot(Station *station) {
         ethercat_init(&station->ethercat, &station->drive);
     }
     modbus_init(&station->modbus, &station->drive, station->modbus_unit);
-    station->booting = false;
     follow_wiring(station);
+}
+
+void station_boot(Station *station) {
+    const Model *model = station->setup.model;
+    AxisSamples samples[MAX_AXES] = {{0}};
+    fill_bytes(station->outputs, 0, sizeof station->outputs);
+    for (unsigned axis = 0; axis < model->axis_count; axis++)
+        plant_peek(&station->plants[axis], &samples[axis]);
+    station->restart_by_tick = 0;
+    station->awake_tick = station->ticks + station->boot_ticks;
+    station->booting = true;
+    (station->processor ? station->processor->boot : start_firmware)(station, samples);
+    station->booting = false;
 }
 
 void station_power(Station *station, bool on) {
@@ -130,11 +135,19 @@ void station_power(Station *station, bool on) {
     for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
         plant_power(&station->plants[axis], on);
     if (station->can) can_reset(station->can, station->position);
-    if (on) boot(station);
+    if (on) station_boot(station);
+    if (!on && station->processor) station->processor->stop(station);
+}
+
+/* False if the firmware runs here, and the caller has to do the work. */
+static bool works_elsewhere(Station *station, unsigned work) {
+    if (!station->processor) return false;
+    station->processor->work(station, station_is_awake(station) ? work : work & ~(unsigned)WORK_FIELDBUS);
+    return true;
 }
 
 void station_finish_saving(Station *station) {
-    if (!station->powered) return;
+    if (!station->powered || works_elsewhere(station, WORK_SAVING)) return;
     do
         drive_poll(&station->drive);
     while (storage_busy(&station->drive));
@@ -143,7 +156,7 @@ void station_finish_saving(Station *station) {
 
 static void restart(Station *station) {
     station_finish_saving(station);
-    boot(station);
+    station_boot(station);
 }
 
 static bool reply_waits(Station *station) {
@@ -156,7 +169,7 @@ static bool reply_waits(Station *station) {
 /* A restart follows the reading of its reply, not a fixed delay: in lockstep a delay would run out only in the middle
  * of the master's next start-up. */
 static void poll_bus(Station *station) {
-    if (station->ticks < station->awake_tick) return;
+    if (station->ticks < station->awake_tick || works_elsewhere(station, WORK_FIELDBUS)) return;
     if (station->can)
         canopen_poll(&station->canopen);
     else
@@ -177,16 +190,25 @@ static uint64_t serve_events(Station *station, uint64_t until_ns) {
     return event_ns;
 }
 
-static void tick(Station *station) {
-    AxisSamples samples[MAX_AXES];
+void station_sample(Station *station, AxisSamples samples[MAX_AXES]) {
     for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
         plant_tick(&station->plants[axis], &station->outputs[axis], &samples[axis]);
     station->ticks++;
+}
+
+static void tick(Station *station) {
+    if (station->processor) {
+        station->processor->tick(station);
+        return;
+    }
+    AxisSamples samples[MAX_AXES];
+    station_sample(station, samples);
     if (station->powered) drive_tick(&station->drive, samples, station->outputs);
 }
 
 static void run_background(Station *station) {
     if (station->chip) esc_advance(station->chip, station_time_ns(station));
+    if (works_elsewhere(station, WORK_DRIVE | WORK_SERIAL | WORK_FIELDBUS)) return;
     drive_poll(&station->drive);
     modbus_poll(&station->modbus);
     poll_bus(station);
@@ -236,7 +258,7 @@ void station_serve(Station *station, uint64_t time_ns) {
 }
 
 void station_settle(Station *station) {
-    if (!station->powered) return;
+    if (!station->powered || works_elsewhere(station, WORK_DRIVE | WORK_FIELDBUS)) return;
     drive_poll(&station->drive);
     if (station->drive.restart_requested) restart(station);
     poll_bus(station);

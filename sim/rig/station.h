@@ -29,6 +29,7 @@ typedef struct {
 struct Station {
     StationSetup setup;
     DriveSetup board;
+    const struct Processor *processor; /* NULL unless the firmware runs elsewhere; see processor.h */
     Drive drive;
     Ethercat ethercat;
     Canopen canopen;
