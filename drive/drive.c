@@ -4,10 +4,12 @@
 #include "drive/dictionary/dictionary.h"
 #include "drive/profile/statusword.h"
 
+#include <stddef.h>
+
 void drive_init(Drive *drive, const DriveSetup *setup, const AxisSamples *samples) {
     const DriveSetup kept = *setup; /* a restart may pass the drive's own */
     const Model *model = kept.model;
-    fill_bytes(drive, 0, sizeof *drive);
+    fill_bytes(drive, 0, offsetof(Drive, scope_words));
     drive->setup = kept;
     drive->address_switches = samples[0].address_switches;
     for (unsigned n = 0; n < model->axis_count; n++)

@@ -31,10 +31,11 @@ typedef struct Drive {
     BusLink bus;
     Storage storage;
     Files files;
-    const Object *last_ignored; /* so that a value refused in every cycle is reported once */
-    uint32_t model_state[8];    /* for the model's hooks */
-    uint8_t address_switches;   /* as they were at power-up */
-    bool restart_requested;     /* the board should restart the firmware once no reply is waiting to go out */
+    const Object *last_ignored;        /* so that a value refused in every cycle is reported once */
+    uint32_t model_state[8];           /* for the model's hooks */
+    uint8_t address_switches;          /* as they were at power-up */
+    bool restart_requested;            /* the board should restart the firmware once no reply is waiting to go out */
+    uint32_t scope_words[SCOPE_WORDS]; /* last, so that a start need not clear them */
 } Drive;
 
 /* Power-up, with a first sample for each axis. The drive is then in Switch on disabled, or in Fault. */

@@ -9,7 +9,7 @@ mkdir -p "$2"
 cd "$2"
 
 modules=(virtio virtio_ring virtio_pci_legacy_dev virtio_pci_modern_dev virtio_pci netfs fscache 9pnet 9pnet_virtio 9p
-    can can-raw can-bcm vcan)
+    can can-raw can-bcm can-dev vcan)
 if [[ ! -d kernel ]]; then
     package=$(apt-cache depends linux-image-amd64 | awk '/Depends: linux-image/ { print $2; exit }')
     apt-get download -qq "$package"

@@ -17,5 +17,6 @@ bool unit_follows_scaling(const Unit *unit);
 extern const Unit unit_position, unit_counts, unit_ms, unit_ns, unit_rev;
 /* Reals. */
 extern const Unit unit_distance, unit_velocity, unit_acceleration, unit_jerk, unit_count_distance, unit_count_velocity;
-extern const Unit unit_rated_torque_permille, unit_rpm, unit_hz, unit_s, unit_ohm, unit_watt, unit_milliamp,
-    unit_tenth_amp, unit_tenth_volt, unit_tenth_celsius, unit_tenth, unit_percent, unit_tenth_percent;
+extern const Unit unit_rated_torque_permille, unit_rpm, unit_hz, unit_s, unit_ohm, unit_watt, unit_nm, unit_amp,
+    unit_volt, unit_milliamp, unit_tenth_amp, unit_tenth_volt, unit_tenth_celsius, unit_tenth, unit_percent,
+    unit_tenth_percent;

@@ -81,6 +81,7 @@ void axis_command(Axis *axis) {
     modes_command(axis, (rising_bits & CONTROL_START) != 0);
     update_demand_limits(axis);
     probes_command(axis);
+    if (axis->scope.command) scope_command(axis);
     mistakes_check_commands(axis, (rising_bits & CONTROL_START) != 0);
 }
 
@@ -126,6 +127,7 @@ void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     if (axis->demand.mode != CONTROL_POSITION) axis->demand.motion.position = axis_feedback(axis)->position;
     control_actuate(&axis->control, &axis->demand, samples, outputs);
     outputs_tick(axis, outputs);
+    if (axis->scope.running) scope_tick(axis);
 }
 
 void axis_set_origin(Axis *axis, Position position, int64_t units) {

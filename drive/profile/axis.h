@@ -22,6 +22,7 @@
 #include "drive/protect/protect.h"
 #include "drive/service/inputs.h"
 #include "drive/service/outputs.h"
+#include "drive/service/scope.h"
 
 typedef struct Drive Drive;
 
@@ -56,6 +57,7 @@ typedef struct Axis {
     Inputs inputs;
     Outputs outputs;
     Probes probes;
+    Scope scope;
 
     Position encoder;           /* the last sample */
     uint8_t encoder_command;    /* EncoderCommand bits, to be sent at the next tick */

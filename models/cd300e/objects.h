@@ -3,7 +3,7 @@
 #pragma once
 
 #include "drive/profile/axis.h"
-#include "models/rows.h"
+#include "models/scope_rows.h"
 
 /* clang-format off */
 static const Unit modes = CHOICES(BASE_CHOICE, SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10));
@@ -306,6 +306,8 @@ static const Object objects[] = {
     {0x47FE, 0x13, TYPE_U16, RWS | RESTART, "Commutation mode", {1}, RANGE(0, 1)},
     {0x47FE, 0x14, TYPE_U16, RWS | RESTART, "Holding brake id", {0}, SIGNAL_HAS_BRAKE},
     {0x47FE, 0x15, TYPE_U16, RWS | RESTART, "Temperature sensor id", {0}},
+
+    SCOPE_ROWS,
 
     {0x603F, 0x00, TYPE_U16, RO | TX, "Error code", {0}, SIGNAL_ERROR_CODE},
     {0x6040, 0x00, TYPE_U16, RW | RX, "Controlword", {0}, SIGNAL_CONTROLWORD},

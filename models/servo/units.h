@@ -3,6 +3,7 @@
 
 #include "drive/profile/axis.h"
 #include "models/canopen_rows.h"
+#include "models/scope_rows.h"
 
 /* clang-format off */
 #define COMMON_MODES SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10)
@@ -44,8 +45,6 @@ static const Unit rated_current_permille = {"0.1 % of rated current", BASE_RATED
 static const Unit milliamp_rms = {"mA rms", BASE_CORE, 0.001F};
 static const Unit millinewton_metre = {"mNm", BASE_CORE, 0.001F};
 static const Unit millivolt = {"mV", BASE_CORE, 0.001F};
-static const Unit amp = {"A", BASE_CORE, 1};
-static const Unit volt = {"V", BASE_CORE, 1};
 static const Unit henry = {"H", BASE_CORE, 1};
 static const Unit celsius = {"deg C", BASE_CORE, 1};
 static const Unit kg_m2 = {"kg m^2", BASE_CORE, 1};

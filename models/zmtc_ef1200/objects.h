@@ -11,8 +11,6 @@ static const Unit homing_methods = CHOICES(BASE_CHOICE_OR_FIRST, SAME(0), {17, 1
 /* The manual gives both 1 and 2 for the actual position. */
 static const Unit relative_bases = CHOICES(BASE_CHOICE, {0, RELATIVE_TO_TARGET}, {1, RELATIVE_TO_ACTUAL}, {2, RELATIVE_TO_ACTUAL});
 
-static const Unit volt = {"V", BASE_CORE, 1};
-static const Unit amp = {"A", BASE_CORE, 1};
 static const Unit degree = {"deg", BASE_CORE, 1};
 static const Unit tenth_s = {"0.1 s", BASE_CORE, 0.1F};
 static const Unit tenth_rpm = {"0.1 rpm", BASE_CORE, 0.1F / 60};
@@ -52,15 +50,15 @@ static const Object objects[] = {
     {0x2000, 0, TYPE_U32, RO, "Parameter checksum", {0}, SIGNAL_MODEL},
     {0x2001, 0, TYPE_U32, RO | ASSUMED, "Parameter set version", {1}, SIGNAL_CONSTANT},
     PARAMETER(0x2002, RO, "Parameter count", 34, SIGNAL_CONSTANT, NULL, 0, LARGEST),
-    PARAMETER(0x2003, RO, "Bus voltage full scale", 113.6F, SIGNAL_CONSTANT, &volt, 0, 0),
-    PARAMETER(0x2004, FIXED, "Rated voltage", 48, SIGNAL_NONE, &volt, 1, 48),
-    PARAMETER(0x2005, FIXED, "Overvoltage level", 75, SIGNAL_OVERVOLTAGE_LEVEL, &volt, 48, 75),
-    PARAMETER(0x2006, FIXED, "Undervoltage level", 15, SIGNAL_UNDERVOLTAGE_LEVEL, &volt, 1, 15),
-    PARAMETER(0x2007, FIXED, "Drive maximum current", 5, SIGNAL_CURRENT_LIMIT, &amp, 5, 5),
+    PARAMETER(0x2003, RO, "Bus voltage full scale", 113.6F, SIGNAL_CONSTANT, &unit_volt, 0, 0),
+    PARAMETER(0x2004, FIXED, "Rated voltage", 48, SIGNAL_NONE, &unit_volt, 1, 48),
+    PARAMETER(0x2005, FIXED, "Overvoltage level", 75, SIGNAL_OVERVOLTAGE_LEVEL, &unit_volt, 48, 75),
+    PARAMETER(0x2006, FIXED, "Undervoltage level", 15, SIGNAL_UNDERVOLTAGE_LEVEL, &unit_volt, 1, 15),
+    PARAMETER(0x2007, FIXED, "Drive maximum current", 5, SIGNAL_CURRENT_LIMIT, &unit_amp, 5, 5),
     PARAMETER(0x2008, FIXED, "Full-step angle", 1.8F, SIGNAL_MODEL_SETTING, &degree, 0.1F, 90),
     PARAMETER(0x2009, FIXED, "Microsteps to a full step", 256, SIGNAL_MODEL_SETTING, NULL, 1, 256),
-    PARAMETER(0x200A, FIXED, "Motor maximum current", 3.5F, SIGNAL_RUN_CURRENT, &amp, 0, 5),
-    PARAMETER(0x200B, RWS, "Holding current", 0.25F, SIGNAL_STANDSTILL_CURRENT, &amp, 0, 1.5F),
+    PARAMETER(0x200A, FIXED, "Motor maximum current", 3.5F, SIGNAL_RUN_CURRENT, &unit_amp, 0, 5),
+    PARAMETER(0x200B, RWS, "Holding current", 0.25F, SIGNAL_STANDSTILL_CURRENT, &unit_amp, 0, 1.5F),
     PARAMETER(0x200C, RWS | ASSUMED, "Standstill current delay", 3, SIGNAL_STANDSTILL_DELAY, &tenth_s, 0, 15),
     PARAMETER(0x200D, FIXED, "Stall detection threshold", 63, SIGNAL_MODEL_SETTING, NULL, -64, 63),
     PARAMETER(0x200E, FIXED, "Stall detection speed limit", 100, SIGNAL_STALL_MIN_SPEED, &unit_rpm, 0, LARGEST),

@@ -42,7 +42,7 @@ load virtio_ring virtio virtio_pci_legacy_dev virtio_pci_modern_dev virtio_pci n
 probe library
 load can can-raw can-bcm
 probe library --can no-vcan
-load vcan
+load can-dev vcan
 probe kernel
 probe kernel --can made
 [ "$(grep -c made /proc/net/dev)" = 0 ]
