@@ -12,6 +12,10 @@ static void start(SdoTransfer *transfer, SdoAddress address, SdoPhase phase, uin
     transfer->done = 0;
 }
 
+static Abort forced_abort(const Drive *drive, SdoAddress address) {
+    return drive_forced_abort(drive, (uint32_t)address.index << 8 | address.sub, address.complete);
+}
+
 static Abort lookup(const Model *model, SdoAddress address, const Object **object) {
     if (!address.complete) return dictionary_lookup(model, address.index, address.sub, object);
 
@@ -23,6 +27,7 @@ static Abort lookup(const Model *model, SdoAddress address, const Object **objec
 
 Abort sdo_start_upload(SdoTransfer *transfer, Drive *drive, SdoAddress address) {
     start(transfer, address, SDO_UPLOADING, 0);
+    if (forced_abort(drive, address)) return forced_abort(drive, address);
     const Object *object = NULL;
     const Abort refusal = lookup(drive->setup.model, address, &object);
     if (refusal) return refusal;
@@ -34,6 +39,7 @@ Abort sdo_start_upload(SdoTransfer *transfer, Drive *drive, SdoAddress address) 
 
 Abort sdo_start_download(SdoTransfer *transfer, const Drive *drive, SdoAddress address, uint32_t size) {
     start(transfer, address, SDO_DOWNLOADING, size);
+    if (forced_abort(drive, address)) return forced_abort(drive, address);
     const Object *object = NULL;
     const Abort refusal = lookup(drive->setup.model, address, &object);
     if (refusal) return refusal;
