@@ -5,6 +5,7 @@
 #include "host/cli/export_command.h"
 #include "host/cli/status_table.h"
 #include "host/control/client.h"
+#include "host/evidence/replay.h"
 #include "host/export/export.h"
 #include "host/pack/pack.h"
 #include "host/report/output.h"
@@ -32,6 +33,10 @@ typedef struct {
 
 static bool run(Call *call) {
     return run_drives(call->arguments, &call->status, &call->failure);
+}
+
+static bool replay(Call *call) {
+    return replay_run(call->arguments, &call->status, &call->failure);
 }
 
 static bool list_models(Call *call) {
@@ -96,6 +101,8 @@ static bool show_events(Call *call) {
 static const Command commands[] = {
     {"run", "[OPTION...] DRIVE... [-- COMMAND [ARG...]]",
      "start drives, and run the command on a private network with them", 0, SIZE_MAX, run},
+    {"replay", REPLAY_USAGE, "run a captured master against drives, and print its hints and where replies differ", 2,
+     SIZE_MAX, replay},
     {"models", "", "list the models that DRIVE can name", 0, 0, list_models},
     {"export", EXPORT_USAGE, "write a model's description to standard output", 2, SIZE_MAX, export_model},
     {"pack", PACK_USAGE, "write a file for FoE or Modbus to standard output, or say what one holds", 1, SIZE_MAX, pack},

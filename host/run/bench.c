@@ -104,7 +104,7 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
     for (size_t i = 0; i < setup.count; i++)
         log_power_up(bench->log, &bench->rig->stations[i]);
     timeline_start(&bench->timeline, &options->plan, bench->rig, bench->log);
-    return true;
+    return evidence_open(&bench->evidence, bench->rig, options, failure);
 }
 
 bool bench_keep_state(Bench *bench, Failure *failure) {
@@ -117,6 +117,7 @@ bool bench_keep_state(Bench *bench, Failure *failure) {
 }
 
 void bench_free(Bench *bench) {
+    evidence_close(&bench->evidence);
     state_folder_close(bench->state);
     firmware_free(bench->firmware);
     rig_destroy(bench->rig);

@@ -1,6 +1,7 @@
 /* A rig as the command line describes it, with its log and its state folder. */
 #pragma once
 
+#include "host/evidence/evidence.h"
 #include "host/firmware/firmware.h"
 #include "host/report/log.h"
 #include "host/report/output.h"
@@ -19,6 +20,7 @@ typedef struct {
     BenchDrive *drives;
     Log *log;
     LogOutput output;
+    EvidenceFiles evidence;
     Timeline timeline;
     Firmware *firmware; /* NULL unless the drives run in QEMU */
     StateFolder *state; /* NULL for none */

@@ -94,6 +94,28 @@ static bool take_log(RunOptions *options, const char *text, Failure *failure) {
     return *text || FAIL_USAGE(failure, "--log takes the name of a file, and this one is empty");
 }
 
+static bool take_capture(RunOptions *options, const char *text, Failure *failure) {
+    options->capture_file = text;
+    return *text || FAIL_USAGE(failure, "--capture takes the name of a file, and this one is empty");
+}
+
+static bool take_trace(RunOptions *options, const char *text, Failure *failure) {
+    options->trace_file = text;
+    return *text || FAIL_USAGE(failure, "--trace takes the name of a file, and this one is empty");
+}
+
+static bool take_trace_signals(RunOptions *options, const char *text, Failure *failure) {
+    (void)failure;
+    options->trace_signals = text;
+    return true;
+}
+
+static bool take_trace_period(RunOptions *options, const char *text, Failure *failure) {
+    (void)failure;
+    options->trace_period = text;
+    return true;
+}
+
 static bool take_fail_on_hint(RunOptions *options, const char *text, Failure *failure) {
     options->fail_on_hint = true;
     return !text || FAIL_USAGE(failure, "--fail-on-hint takes no value");
@@ -137,9 +159,13 @@ static const Option known_options[] = {
     {"--baud", "RATE[,8E1]", "of a real serial port; the default is 115200,8N1", take_baud},
     {"--state", "DIR", "keep each drive's flash, EEPROM and position here between runs", take_state},
     {"--log", "FILE", "write the events to this file too, as JSON lines", take_log},
+    {"--capture", "FILE", "write the frames and requests as pcapng, for Wireshark and replay", take_capture},
+    {"--trace", "FILE", "write the drives' signals and the plants' truth as CSV", take_trace},
+    {"--trace-signals", "LIST", "its columns, such as statusword,6064,speed_rpm@2", take_trace_signals},
+    {"--trace-period", "TIME", "the time between its rows; the default is 1ms", take_trace_period},
     {"--fail-on-hint", "", "exit with 1 if the command succeeded but drew a hint", take_fail_on_hint},
     {"--strict", "", "refuse and trip as the strictest real drives do", take_strict},
-    {"--seed", "N", "seeds the noise; the default is fixed", take_seed},
+    {"--seed", "N", "seeds the noise and the lost frames; the default is fixed", take_seed},
     {"--firmware", "ELF", "run this Cortex-M image in QEMU as the drive; needs lockstep", take_firmware},
     {"--preempt", "", "with --firmware, let ticks interrupt the background at seeded points", take_preempt},
 };

@@ -25,6 +25,8 @@ typedef struct {
     const char *serial_port, *baud;                       /* NULL for none */
     const char *log_file;                                 /* NULL for none */
     const char *firmware;                                 /* NULL for none */
+    const char *capture_file, *trace_file;                /* NULL for none */
+    const char *trace_signals, *trace_period;             /* NULL for the default */
     bool fail_on_hint, preempt;
     char *const *command; /* NULL for none */
 } RunOptions;

@@ -54,6 +54,7 @@ static bool catch_signals(Run *run, Failure *failure) {
         sigdelset(&signals, SIGHUP); /* nohup */
     run->signals = signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
     sigaddset(&signals, SIGPIPE); /* the drives run on when the reader of their log goes */
+    sigaddset(&signals, SIGXFSZ); /* or a file reaches its limit */
     sigprocmask(SIG_BLOCK, &signals, &run->first_mask);
     (void)signal(SIGCHLD, SIG_DFL); /* if our parent left it ignored, exit statuses would be lost */
     return run->signals >= 0 || FAIL_ERRNO(failure, "cannot watch for signals");
@@ -174,6 +175,7 @@ static bool serve(Run *run, Failure *failure) {
         serial_link_watch(&run->serial, watch + WATCH_SERIAL);
         const size_t count = WATCH_SERVER + server_watch(&run->server, watch + WATCH_SERVER);
         const int patience_ms = can_links_watch(&run->can, watch + WATCH_CAN);
+        if (!busy) evidence_flush(&run->bench.evidence);
         if (poll(watch, count, busy ? 0 : patience_ms) < 0) {
             if (errno == EINTR) continue;
             return FAIL_ERRNO(failure, "cannot wait for frames");
