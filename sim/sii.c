@@ -1,8 +1,7 @@
 #include "sim/sii.h"
 
-#include "drive/base/bytes.h"
+#include "drive/bus/ethercat/chip.h"
 #include "drive/bus/ethercat/foe.h"
-#include "drive/bus/ethercat/registers.h"
 
 #include <string.h>
 
@@ -19,23 +18,25 @@ enum { DEVICE_NAME = 0x1008, IDENTITY = 0x1018, IDENTITY_FIELDS = 4 };
 enum { PDI_SPI = 0x80, SYNC0_AS_OUTPUT = 1 << 10, SYNC_PULSE_10NS = 100 };
 enum { PROTOCOL_COE = 1 << 2, PROTOCOL_FOE = 1 << 3 };
 enum { SII_VERSION = 1, BYTES_PER_KIBIT = 128, MAX_STRINGS = 255, MAX_STRING_BYTES = 255 };
-enum { COE_SDO = 1 << 0, COE_INFO = 1 << 1, COE_ASSIGN = 1 << 2, COE_MAP = 1 << 3, COE_COMPLETE_ACCESS = 1 << 5 };
-enum { GENERAL_BYTES = 32, TWO_MII_PORTS = 0x0011 };
+enum { CATEGORY_HEADER_BYTES = 4, GENERAL_BYTES = 32, TWO_MII_PORTS = 0x0011 };
 enum { FMMU_UNUSED, FMMU_FOR_OUTPUTS, FMMU_FOR_INPUTS, FMMU_FOR_MAILBOX_STATE };
-enum { SM_FOR_MAILBOX_OUT = 1, SM_FOR_MAILBOX_IN, SM_FOR_OUTPUTS, SM_FOR_INPUTS };
-enum { FIRST_PROCESS_SM = 2, NOT_ASSIGNED = 0xFF };
+enum { NOT_ASSIGNED = 0xFF };
 enum { CLOCK_MODE_RESERVED_BYTES = 5 };
 
 /* SOEM shows the first string as the name, whatever the General category says. */
-enum { STRING_NAME = 1, STRING_GROUP, STRING_FREE_RUN, STRING_DC };
+enum { STRING_TYPE = 1, STRING_GROUP };
+
+/* What is left out, step by step, until the image fits. */
+typedef enum { WITH_ALL, WITHOUT_PDO_NAMES, WITHOUT_SPARE_PDOS, WITHOUT_PDOS } Thrift;
 
 typedef struct {
     const Model *model;
+    EthercatExtras extras;
     uint8_t *image;
     size_t size, used; /* `used` counts on past the end */
     const char *strings[MAX_STRINGS];
     unsigned string_count;
-    bool names_pdos;
+    Thrift thrift;
 } Builder;
 
 static void put(Builder *builder, uint32_t value, unsigned bytes) {
@@ -57,6 +58,10 @@ static size_t open_category(Builder *builder, unsigned type) {
 
 static void close_category(Builder *builder, size_t start) {
     const size_t words = (builder->used - start + 1) / 2;
+    if (words == 0) { /* some masters take an empty category for a damaged one */
+        builder->used -= CATEGORY_HEADER_BYTES;
+        return;
+    }
     zero_until(builder, start + 2 * words);
     builder->used = start - 2;
     put(builder, (uint32_t)words, 2);
@@ -73,6 +78,27 @@ static bool is_writable(const Model *model, unsigned index) {
     return object && (object->flags & OBJECT_WRITE);
 }
 
+EthercatExtras sii_extras(const Model *model) {
+    /* The master chooses the cycle: a factor of 1 makes SYNC0 follow it. */
+    static const ClockMode clock_modes[] = {{"FreeRun"}, {"DC", (SYNC_UNIT_ON | SYNC0_ON) << 8, .sync0_factor = 1}};
+    if (model->ethercat.extras) return *model->ethercat.extras;
+    const Object *row = dictionary_find(model, DEVICE_NAME, 0);
+    const char *name = row && row->text ? row->text : model->name;
+    return (EthercatExtras){
+        .type = name,
+        .name = name,
+        .group = "Drives",
+        .sm_numbers = {SM_MAILBOX_OUT, SM_MAILBOX_IN, SM_OUTPUTS, SM_INPUTS},
+        .sm_controls = {SM_MODE_MAILBOX | SM_MASTER_WRITES | SM_PDI_EVENT, SM_MODE_MAILBOX | SM_PDI_EVENT,
+                        SM_MASTER_WRITES | SM_FEEDS_WATCHDOG | SM_PDI_EVENT, SM_MASTER_READS | SM_PDI_EVENT},
+        .coe = COE_HAS_SDO | COE_HAS_INFO | COE_HAS_COMPLETE_ACCESS |
+               (is_writable(model, PDO_ASSIGNMENTS) ? COE_HAS_ASSIGN : 0) |
+               (is_writable(model, PDO_RECEIVE_MAPPINGS) ? COE_HAS_MAP : 0),
+        .clock_modes = clock_modes,
+        .clock_mode_count = COUNT_OF(clock_modes),
+    };
+}
+
 static uint8_t crc8(const uint8_t *data, size_t size) {
     enum { POLYNOMIAL = 0x07, TOP_BIT = 0x80 };
     uint8_t crc = UINT8_MAX;
@@ -82,6 +108,11 @@ static uint8_t crc8(const uint8_t *data, size_t size) {
             crc = (uint8_t)(crc << 1 ^ (crc & TOP_BIT ? POLYNOMIAL : 0));
     }
     return crc;
+}
+
+void sii_set_alias(uint8_t *image, uint16_t alias) {
+    put_u16(image + 2 * (size_t)WORD_ALIAS, alias);
+    put_u16(image + 2 * (size_t)WORD_CHECKSUM, crc8(image, 2 * (size_t)WORD_CHECKSUM));
 }
 
 static void put_mailboxes(Builder *builder) {
@@ -106,7 +137,7 @@ static void put_header(Builder *builder) {
     if (has_foe) put_mailboxes(builder);
     zero_until(builder, 2 * (size_t)WORD_STANDARD_MAILBOX);
     put_mailboxes(builder);
-    put(builder, PROTOCOL_COE | (has_foe ? PROTOCOL_FOE : 0U), 2);
+    put(builder, (builder->extras.coe ? PROTOCOL_COE : 0U) | (has_foe ? PROTOCOL_FOE : 0U), 2);
 
     zero_until(builder, 2 * (size_t)WORD_EEPROM_SIZE);
     put(builder, (uint32_t)(builder->size / BYTES_PER_KIBIT - 1), 2);
@@ -115,7 +146,7 @@ static void put_header(Builder *builder) {
 
 /* Adds the string if it is new. 0 stands for no string. */
 static unsigned string_number(Builder *builder, const char *text) {
-    if (!text || !builder->names_pdos) return 0;
+    if (!text) return 0;
     for (unsigned at = 0; at < builder->string_count; at++)
         if (strcmp(builder->strings[at], text) == 0) return at + 1;
     if (builder->string_count == MAX_STRINGS) return 0;
@@ -141,13 +172,10 @@ static void put_general(Builder *builder) {
     const size_t start = open_category(builder, SII_CATEGORY_GENERAL);
     put(builder, STRING_GROUP, 1);
     put(builder, 0, 1);           /* no picture */
-    put(builder, STRING_NAME, 1); /* as the order number */
-    put(builder, STRING_NAME, 1);
+    put(builder, STRING_TYPE, 1); /* as the order number */
+    put(builder, string_number(builder, builder->extras.name), 1);
     put(builder, 0, 1);
-    put(builder,
-        COE_SDO | COE_INFO | COE_COMPLETE_ACCESS | (is_writable(model, PDO_ASSIGNMENTS) ? COE_ASSIGN : 0U) |
-            (is_writable(model, PDO_RECEIVE_MAPPINGS) ? COE_MAP : 0U),
-        1);
+    put(builder, builder->extras.coe, 1);
     put(builder, foe_is_offered(model), 1);
     put(builder, 0, 2); /* no EoE or SoE */
     put(builder, model->axis_count, 1);
@@ -181,43 +209,48 @@ static unsigned assigned_bytes(const Model *model, PdoDirection direction) {
     return (bits + 7) / 8;
 }
 
-static void put_sync_manager(Builder *builder, unsigned address, unsigned bytes, unsigned control, unsigned use) {
-    put(builder, address, 2);
+static void put_sync_manager(Builder *builder, SyncManagerUse use) {
+    const EthercatLayout *layout = &builder->model->ethercat;
+    const uint16_t addresses[SM_USES] = {layout->mailbox_out_address, layout->mailbox_in_address,
+                                         layout->outputs_address, layout->inputs_address};
+    const unsigned bytes =
+        use < SM_OUTPUTS ? layout->mailbox_bytes : assigned_bytes(builder->model, (PdoDirection)(use - SM_OUTPUTS));
+    if (addresses[use] == 0) return; /* those that the device lacks have the last numbers */
+    put(builder, addresses[use], 2);
     put(builder, bytes, 2);
-    put(builder, control | SM_PDI_EVENT, 2);
-    put(builder, SM_ENABLED, 1);
-    put(builder, use, 1);
+    put(builder, builder->extras.sm_controls[use], 2);
+    put(builder, bytes > 0 ? SM_ENABLED : 0, 1);
+    put(builder, use + 1, 1);
 }
 
 static void put_sync_managers(Builder *builder) {
-    const Model *model = builder->model;
-    const EthercatLayout *layout = &model->ethercat;
     const size_t start = open_category(builder, SII_CATEGORY_SYNC_MANAGERS);
-    put_sync_manager(builder, layout->mailbox_out_address, layout->mailbox_bytes, SM_MODE_MAILBOX | SM_MASTER_WRITES,
-                     SM_FOR_MAILBOX_OUT);
-    put_sync_manager(builder, layout->mailbox_in_address, layout->mailbox_bytes, SM_MODE_MAILBOX, SM_FOR_MAILBOX_IN);
-    put_sync_manager(builder, layout->outputs_address, assigned_bytes(model, PDO_RECEIVE),
-                     SM_MASTER_WRITES | SM_FEEDS_WATCHDOG, SM_FOR_OUTPUTS);
-    put_sync_manager(builder, layout->inputs_address, assigned_bytes(model, PDO_TRANSMIT), SM_MASTER_READS,
-                     SM_FOR_INPUTS);
+    for (unsigned number = 0; number < SM_USES; number++)
+        for (unsigned use = 0; use < SM_USES; use++)
+            if (builder->extras.sm_numbers[use] == number) put_sync_manager(builder, (SyncManagerUse)use);
     close_category(builder, start);
+}
+
+static unsigned pdo_name(Builder *builder, const Object *row) {
+    return row && builder->thrift == WITH_ALL ? string_number(builder, row->name) : 0;
 }
 
 static void put_pdo(Builder *builder, const Object *group, PdoDirection direction) {
     const Model *model = builder->model;
+    const bool assigned = pdo_assigned_at_power_up(model, group->index, direction);
+    if (builder->thrift >= (assigned ? WITHOUT_PDOS : WITHOUT_SPARE_PDOS)) return;
     put(builder, group->index, 2);
     put(builder, group->initial.u, 1);
-    put(builder, pdo_assigned_at_power_up(model, group->index, direction) ? FIRST_PROCESS_SM + direction : NOT_ASSIGNED,
-        1);
+    put(builder, assigned ? builder->extras.sm_numbers[SM_OUTPUTS + direction] : NOT_ASSIGNED, 1);
     put(builder, 0, 1); /* no clock mode of its own */
-    put(builder, string_number(builder, group->name), 1);
+    put(builder, pdo_name(builder, group), 1);
     put(builder, 0, 2);
     for (unsigned sub = 1; sub <= group->initial.u; sub++) {
         const PdoEntry entry = pdo_entry(model_initial(model, group->index, sub));
         const Object *mapped = dictionary_find(model, entry.index, entry.sub);
         put(builder, entry.index, 2);
         put(builder, entry.sub, 1);
-        put(builder, mapped ? string_number(builder, mapped->name) : 0, 1);
+        put(builder, pdo_name(builder, mapped), 1);
         put(builder, mapped ? mapped->type : 0, 1);
         put(builder, entry.bits, 1);
         put(builder, 0, 2);
@@ -232,22 +265,19 @@ static void put_pdos(Builder *builder, PdoDirection direction) {
     close_category(builder, start);
 }
 
-/* The master chooses the cycle: a factor of 1 makes SYNC0 follow it. */
-static void put_clock_mode(Builder *builder, unsigned name, unsigned activation) {
-    put(builder, 0, 4); /* SYNC0's cycle */
-    put(builder, 0, 4); /* SYNC0's shift */
-    put(builder, 0, 4); /* SYNC1's shift */
-    put(builder, 0, 2); /* SYNC1's factor */
-    put(builder, activation << 8, 2);
-    put(builder, activation != 0, 2); /* SYNC0's factor */
-    put(builder, name, 1);
-    zero_until(builder, builder->used + CLOCK_MODE_RESERVED_BYTES);
-}
-
 static void put_clocks(Builder *builder) {
     const size_t start = open_category(builder, SII_CATEGORY_CLOCKS);
-    put_clock_mode(builder, STRING_FREE_RUN, 0);
-    put_clock_mode(builder, STRING_DC, SYNC_UNIT_ON | SYNC0_ON);
+    for (unsigned n = 0; n < builder->extras.clock_mode_count; n++) {
+        const ClockMode *mode = &builder->extras.clock_modes[n];
+        put(builder, mode->sync0_cycle_ns, 4);
+        put(builder, (uint32_t)mode->sync0_shift_ns, 4);
+        put(builder, (uint32_t)mode->sync1_shift_ns, 4);
+        put(builder, (uint32_t)mode->sync1_factor, 2);
+        put(builder, mode->activation, 2);
+        put(builder, (uint32_t)mode->sync0_factor, 2);
+        put(builder, string_number(builder, mode->name), 1);
+        zero_until(builder, builder->used + CLOCK_MODE_RESERVED_BYTES);
+    }
     close_category(builder, start);
 }
 
@@ -265,14 +295,17 @@ static void put_image(Builder *builder) {
     put(builder, SII_CATEGORY_END, 2);
 }
 
-static size_t build(const Model *model, uint8_t *image, size_t size, bool names_pdos) {
-    const Object *name = dictionary_find(model, DEVICE_NAME, 0);
+static size_t build(const Model *model, uint8_t *image, size_t size, Thrift thrift) {
+    const EthercatExtras extras = sii_extras(model);
     Builder builder = {.model = model,
+                       .extras = extras,
                        .size = size,
-                       .strings = {name && name->text ? name->text : model->name, "Drives", "FreeRun", "DC"},
-                       .string_count = STRING_DC,
-                       .names_pdos = names_pdos};
+                       .strings = {extras.type, extras.group},
+                       .string_count = STRING_GROUP,
+                       .thrift = thrift};
     builder.image = image;
+    for (unsigned n = 0; n < extras.clock_mode_count; n++)
+        string_number(&builder, extras.clock_modes[n].name);
     /* The strings come first in the image, so one pass collects them and a second writes them. */
     put_image(&builder);
     put_image(&builder);
@@ -280,12 +313,11 @@ static size_t build(const Model *model, uint8_t *image, size_t size, bool names_
 }
 
 size_t sii_build(const Model *model, uint8_t *image, size_t size) {
-    /* Masters can do without the names of PDOs and their entries. */
-    const size_t used = build(model, image, size, true);
-    return used > 0 ? used : build(model, image, size, false);
-}
-
-void sii_set_alias(uint8_t *image, uint16_t alias) {
-    put_u16(image + 2 * (size_t)WORD_ALIAS, alias);
-    put_u16(image + 2 * (size_t)WORD_CHECKSUM, crc8(image, 2 * (size_t)WORD_CHECKSUM));
+    /* A master can ask a vendor's device with a mailbox for its PDOs. */
+    const EthercatExtras *extras = model->ethercat.extras;
+    const Thrift last = !extras ? WITHOUT_PDO_NAMES : extras->coe ? WITHOUT_PDOS : WITHOUT_SPARE_PDOS;
+    size_t used = 0;
+    for (unsigned thrift = WITH_ALL; thrift <= last && used == 0; thrift++)
+        used = build(model, image, size, (Thrift)thrift);
+    return used;
 }

@@ -1,6 +1,7 @@
 /* The contents of a model's EtherCAT EEPROM, the slave information interface, as they leave the factory. */
 #pragma once
 
+#include "drive/dictionary/extras.h"
 #include "drive/dictionary/pdo_map.h"
 #include "drive/model.h"
 
@@ -22,8 +23,12 @@ enum {
 /* Fills all `size` bytes, the unused ones with 0xFF. The identity, the name and the PDOs are the `initial` values of
  * the model's objects. Returns the bytes used, or 0 if they do not fit. */
 size_t sii_build(const Model *model, uint8_t *image, size_t size);
-/* Mends the checksum too. */
+
+/* Changes the station alias in an image, and the checksum with it. */
 void sii_set_alias(uint8_t *image, uint16_t alias);
+
+/* The model's own, or what every built-in one has. */
+EthercatExtras sii_extras(const Model *model);
 
 /* For other descriptions of a model that must agree with the image. A row that it lacks reads as 0. */
 uint32_t model_initial(const Model *model, unsigned index, unsigned sub);

@@ -1,6 +1,7 @@
 #include "drive/dictionary/dictionary.h"
 
 #include "drive/base/bytes.h"
+#include "drive/dictionary/extras.h"
 #include "drive/dictionary/pdo_map.h"
 #include "drive/dictionary/units.h"
 #include "drive/drive.h"
@@ -38,10 +39,8 @@ static Axis *axis_of(const Drive *drive, const Object *object) {
     return &drive->setup.axes[object->axis];
 }
 
-static ObjectValue value_from_bits(const Object *object, uint32_t bits) {
-    if (object->type == TYPE_I8) return (ObjectValue){.i = (int8_t)bits};
-    if (object->type == TYPE_I16) return (ObjectValue){.i = (int16_t)bits};
-    return (ObjectValue){.u = bits};
+uint8_t *extras_at(const Drive *drive, uint32_t offset) {
+    return (uint8_t *)(drive->setup.values + model_row_count(drive->setup.model)) + offset;
 }
 
 ObjectValue dictionary_stored_at(const Drive *drive, uint32_t address) {
@@ -49,7 +48,10 @@ ObjectValue dictionary_stored_at(const Drive *drive, uint32_t address) {
 }
 
 const Object *dictionary_row(const Drive *drive, uint32_t address) {
-    return dictionary_find(drive->setup.model, (uint16_t)(address >> 8), (uint8_t)address);
+    const Model *model = drive->setup.model;
+    for (unsigned n = model->object_count; n < model_row_count(model); n++)
+        if (object_address(&model->objects[n]) == address) return &model->objects[n];
+    return dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
 }
 
 ObjectValue dictionary_stored(const Drive *drive, const Object *object) {
@@ -73,7 +75,7 @@ void dictionary_rescale(Drive *drive, unsigned axis_number) {
     Axis *axis = &drive->setup.axes[axis_number];
     const Model *model = drive->setup.model;
     gear_configure(&axis->gear);
-    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++)
         if (object->axis == axis->number && unit_follows_scaling(object->unit) &&
             signal_is_setting((Signal)object->signal))
             pass_to_core(drive, object);
@@ -113,7 +115,7 @@ static Abort check_value(const Drive *drive, const Object *object, ObjectValue v
 }
 
 void dictionary_put(Drive *drive, const Object *object, uint32_t bits) {
-    const ObjectValue value = value_from_bits(object, bits);
+    const ObjectValue value = object_value(object, bits);
     const Abort abort = value.u == slot_of(drive, object)->u ? ABORT_NONE : check_value(drive, object, value);
     if (abort != ABORT_NONE) {
         if (!drive->last_ignored) {
@@ -137,6 +139,7 @@ static const char *text_of(const Drive *drive, const Object *object) {
 }
 
 uint32_t dictionary_size(const Drive *drive, const Object *object) {
+    if (object->flags & OBJECT_WIDE) return object_size(object);
     return object_size(&(Object){.type = object->type, .text = text_of(drive, object)});
 }
 
@@ -144,6 +147,10 @@ Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data) {
     if (!(object->flags & OBJECT_READ)) return ABORT_WRITE_ONLY;
     const Abort abort = check_guard(drive, object, false);
     if (abort != ABORT_NONE) return abort;
+    if (object->flags & OBJECT_WIDE) {
+        copy_bytes(data, extras_value(drive, object), object_size(object));
+        return ABORT_NONE;
+    }
     if (object->type == TYPE_STRING) {
         copy_bytes(data, text_of(drive, object), dictionary_size(drive, object));
         return ABORT_NONE;
@@ -166,12 +173,27 @@ static Abort ask_owner(Drive *drive, const Object *object, ObjectValue *value) {
     }
 }
 
+/* Only the background touches such a value. What is not a number may be written short, and is padded with zeros. */
+static Abort write_wide(Drive *drive, const Object *object, const uint8_t *data, uint32_t size) {
+    if (type_bits(object->type) && size != object_size(object)) return ABORT_SIZE;
+    if (size > object_size(object)) return ABORT_TOO_LONG;
+    fill_bytes(extras_value(drive, object), 0, object_size(object));
+    copy_bytes(extras_value(drive, object), data, size);
+    return ABORT_NONE;
+}
+
 Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, uint32_t size) {
-    uint8_t bytes[sizeof(uint32_t)] = {0};
-    if (!(object->flags & OBJECT_WRITE)) return ABORT_READ_ONLY;
+    return object->flags & OBJECT_WRITE ? dictionary_write_anyway(drive, object, data, size) : ABORT_READ_ONLY;
+}
+
+Abort dictionary_write_anyway(Drive *drive, const Object *object, const uint8_t *data, uint32_t size) {
+    uint8_t bytes[sizeof(uint64_t)] = {0};
+    if (object->flags & OBJECT_WIDE) return write_wide(drive, object, data, size);
     if (size != object_size(object) || size > sizeof bytes) return ABORT_SIZE;
     copy_bytes(bytes, data, size);
-    ObjectValue value = value_from_bits(object, get_u32(bytes));
+    ObjectValue value = object_value(object, get_u32(bytes));
+    const uint32_t extension = object_is_signed(object) && value.i < 0 ? UINT32_MAX : 0;
+    if (size == sizeof bytes && get_u32(bytes + sizeof value) != extension) return ABORT_VALUE;
 
     Abort abort = check_guard(drive, object, true);
     if (abort == ABORT_NONE) abort = check_value(drive, object, value);
@@ -183,7 +205,7 @@ Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, 
     drive_lock(drive);
     dictionary_assign(drive, object, value);
     if (object->signal == SIGNAL_CONTROLWORD) axis->power.bus_overruled = false;
-    axis_command(axis);
+    if (drive->setup.model->axis_count > 0) axis_command(axis);
     drive_unlock(drive);
     return ABORT_NONE;
 }
@@ -207,16 +229,19 @@ void dictionary_restore_defaults(Drive *drive, uint16_t first_index, uint16_t la
 
 void dictionary_init(Drive *drive) {
     const Model *model = drive->setup.model;
-    for (unsigned n = 0; n < model->object_count; n++)
-        drive->setup.values[n] = model->objects[n].initial;
+    fill_bytes(extras_at(drive, 0), 0, model->extra_bytes);
+    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++) {
+        *slot_of(drive, object) = object->initial;
+        if (object->flags & OBJECT_WIDE) copy_bytes(extras_value(drive, object), object->text, object_size(object));
+    }
 }
 
 void dictionary_apply_all(Drive *drive) {
     const Model *model = drive->setup.model;
-    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++)
         if (signal_is_setting((Signal)object->signal)) pass_to_core(drive, object);
     for (unsigned n = 0; n < model->axis_count; n++)
         dictionary_rescale(drive, n);
-    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++)
         if (object->signal == SIGNAL_MODEL_SETTING) model->hooks.apply(drive, object);
 }

@@ -15,9 +15,12 @@ Abort dictionary_lookup(const Model *model, uint16_t index, uint8_t sub, const O
 
 /* As object_size, except that the software version is as long as the active firmware image's. */
 uint32_t dictionary_size(const Drive *drive, const Object *object);
-/* SDO access: dictionary_size bytes, little-endian, with every check. These take the lock. The caller reports refusals. */
+/* SDO access: dictionary_size bytes, little-endian, with every check. These take the lock. The caller reports refusals.
+ */
 Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data);
 Abort dictionary_write(Drive *drive, const Object *object, const uint8_t *data, uint32_t size);
+/* For the host, and rows with OBJECT_SETTABLE: the same, even if the row is read-only. */
+Abort dictionary_write_anyway(Drive *drive, const Object *object, const uint8_t *data, uint32_t size);
 
 /* PDO access to numbers. The caller holds the lock over the whole PDO, and calls drive_outputs_received after the last
  * put. A value that the object refuses is ignored, and reported once. */
@@ -28,7 +31,8 @@ void dictionary_put(Drive *drive, const Object *object, uint32_t bits);
 ObjectValue dictionary_stored(const Drive *drive, const Object *object);
 /* For a model's hooks: changes a value with no checks, and acts on it. The caller holds the lock. */
 void dictionary_assign(Drive *drive, const Object *object, ObjectValue value);
-/* For a model's hooks, which know that the row exists. An address is index << 8 | sub-index. */
+/* For a model's hooks, which know that the row exists, if only as a hidden one. An address is index << 8 | sub-index.
+ */
 const Object *dictionary_row(const Drive *drive, uint32_t address);
 ObjectValue dictionary_stored_at(const Drive *drive, uint32_t address);
 /* For a hook that has changed the gearing or the motor: objects keep their numbers, which now mean something else. */

@@ -2,20 +2,21 @@
 
 #include "drive/dictionary/units.h"
 
+unsigned type_bits(unsigned type) {
+    static const uint8_t bits[] = {
+        [TYPE_BOOL] = 1, [TYPE_I8] = 8,   [TYPE_U8] = 8,   [TYPE_I16] = 16, [TYPE_U16] = 16,
+        [TYPE_I24] = 24, [TYPE_U24] = 24, [TYPE_I32] = 32, [TYPE_U32] = 32, [TYPE_F32] = 32,
+        [TYPE_I40] = 40, [TYPE_U40] = 40, [TYPE_I48] = 48, [TYPE_U48] = 48, [TYPE_I56] = 56,
+        [TYPE_U56] = 56, [TYPE_I64] = 64, [TYPE_U64] = 64, [TYPE_F64] = 64,
+    };
+    if (type >= TYPE_BIT1 && type <= TYPE_BIT8) return type - TYPE_BIT1 + 1;
+    return type < sizeof bits ? bits[type] : 0;
+}
+
 uint32_t object_size(const Object *object) {
-    switch ((ObjectType)object->type) {
-    case TYPE_BOOL:
-    case TYPE_I8:
-    case TYPE_U8: return 1;
-    case TYPE_I16:
-    case TYPE_U16: return 2;
-    case TYPE_I32:
-    case TYPE_U32:
-    case TYPE_F32: return 4;
-    case TYPE_I64:
-    case TYPE_U64: return 8;
-    case TYPE_STRING: break;
-    }
+    const unsigned bits = type_bits(object->type);
+    if (bits != 0) return (bits + 7) / 8;
+    if (object->flags & OBJECT_WIDE) return object->bytes;
     /* Volatile, or the compiler would call a strlen that a freestanding build does not have. */
     const volatile char *text = object->text;
     uint32_t length = 0;
@@ -24,8 +25,20 @@ uint32_t object_size(const Object *object) {
     return length;
 }
 
+uint32_t object_bits(const Object *object) {
+    return type_bits(object->type) ? type_bits(object->type) : 8 * object_size(object);
+}
+
+ObjectValue object_value(const Object *object, uint32_t bits) {
+    if (object->type == TYPE_I8) return (ObjectValue){.i = (int8_t)bits};
+    if (object->type == TYPE_I16) return (ObjectValue){.i = (int16_t)bits};
+    if (object->type == TYPE_I24) return (ObjectValue){.i = (int32_t)(bits << 8) / (1 << 8)};
+    return (ObjectValue){.u = bits};
+}
+
 bool object_is_signed(const Object *object) {
-    return object->type == TYPE_I8 || object->type == TYPE_I16 || object->type == TYPE_I32 || object->type == TYPE_I64;
+    const unsigned type = object->type;
+    return (type >= TYPE_I8 && type <= TYPE_I32) || (type >= TYPE_I24 && type <= TYPE_I64 && type != TYPE_F64);
 }
 
 bool object_has_range(const Object *object) {
@@ -48,7 +61,7 @@ static Abort check_real(const Object *object, float value) {
 
 static Abort check_integer(const Object *object, ObjectValue value) {
     const bool is_signed = object_is_signed(object);
-    const uint32_t bits = object->type == TYPE_BOOL ? 1 : object_size(object) < 4 ? 8 * object_size(object) : 32;
+    const uint32_t bits = type_bits(object->type) < 32 ? type_bits(object->type) : 32;
     int64_t lowest = is_signed ? -((int64_t)1 << (bits - 1)) : 0;
     int64_t highest = lowest + ((int64_t)1 << bits) - 1;
     if (object_has_range(object)) {
@@ -60,7 +73,7 @@ static Abort check_integer(const Object *object, ObjectValue value) {
 }
 
 Abort object_check_value(const Object *object, ObjectValue value) {
-    if (object->type == TYPE_STRING) return ABORT_NONE;
+    if (object->type == TYPE_STRING || (object->flags & OBJECT_WIDE)) return ABORT_NONE;
     const Abort abort = object->type == TYPE_F32 ? check_real(object, value.f) : check_integer(object, value);
     if (abort != ABORT_NONE) return abort;
     const bool listed_only = object->unit && object->unit->base == BASE_CHOICE;

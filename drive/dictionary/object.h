@@ -4,7 +4,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Numbered as in CiA 301. Strings and 64-bit types are read-only. */
+/* Numbered as in CiA 301 and ETG.1000.6. Unless the row is wide, a string is read-only, and what is written fits 32
+ * bits. */
 typedef enum {
     TYPE_BOOL = 0x01,
     TYPE_I8 = 0x02,
@@ -15,8 +16,22 @@ typedef enum {
     TYPE_U32 = 0x07,
     TYPE_F32 = 0x08,
     TYPE_STRING = 0x09,
+    TYPE_OCTETS = 0x0A,
+    TYPE_UNICODE = 0x0B,
+    TYPE_DOMAIN = 0x0F,
+    TYPE_I24 = 0x10,
+    TYPE_F64 = 0x11,
+    TYPE_I40 = 0x12,
+    TYPE_I48 = 0x13,
+    TYPE_I56 = 0x14,
     TYPE_I64 = 0x15,
+    TYPE_U24 = 0x16,
+    TYPE_U40 = 0x18,
+    TYPE_U48 = 0x19,
+    TYPE_U56 = 0x1A,
     TYPE_U64 = 0x1B,
+    TYPE_BIT1 = 0x30, /* and so on, up to... */
+    TYPE_BIT8 = 0x37,
 } ObjectType;
 
 typedef enum {
@@ -30,6 +45,11 @@ typedef enum {
     OBJECT_GROUP = 1 << 7,         /* sub-index 0 of an array or record; its name is the whole object's */
     OBJECT_ASSUMED = 1 << 8,       /* the manual does not give its default, type or unit */
     OBJECT_PINNED = 1 << 9,        /* the user chose `initial`; see DriveSetup */
+    /* The rest are for models made from vendors' files. */
+    OBJECT_WIDE = 1 << 10,       /* stored-only, at the offset `initial` of the extra memory; `text` is its default */
+    OBJECT_ANY_WIDTH = 1 << 11,  /* a PDO may map more or fewer bits than its type has */
+    OBJECT_SETTABLE = 1 << 12,   /* stored-only process data, which the host may set although the bus cannot */
+    OBJECT_NO_DEFAULT = 1 << 13, /* it starts at 0 because the file gives no value */
 } ObjectFlag;
 
 /* Narrow signed types are held sign-extended. */
@@ -75,6 +95,7 @@ typedef struct {
     ObjectValue min, max; /* both 0 for the type's whole range */
     uint8_t element;      /* of a signal that is an array */
     uint8_t axis;         /* counts from 0 */
+    uint16_t bytes;       /* of a wide row whose type has no width */
     const char *text;     /* a string's value */
 } Object;
 
@@ -112,6 +133,12 @@ static inline uint32_t object_address(const Object *object) {
     return (uint32_t)object->index << 8 | object->sub;
 }
 
+/* 0 for strings and the like. */
+unsigned type_bits(unsigned type);
+/* The bits that it takes in a PDO or a description. */
+uint32_t object_bits(const Object *object);
+/* Extends the sign of a narrow type. */
+ObjectValue object_value(const Object *object, uint32_t bits);
 /* Bytes in an SDO transfer. A string has no terminator. */
 uint32_t object_size(const Object *object);
 bool object_is_signed(const Object *object);

@@ -1,6 +1,8 @@
 #include "drive/dictionary/pdo_map.h"
 
 #include "drive/base/bytes.h"
+#include "drive/dictionary/extras.h"
+#include "drive/dictionary/pdo_bits.h"
 #include "drive/drive.h"
 
 /* Index 0 is EtherCAT's gap, and the indexes of the basic types are CANopen's dummies. */
@@ -8,16 +10,33 @@ static bool is_padding(PdoEntry entry) {
     return entry.index <= TYPE_U32;
 }
 
+/* One pass over a mapping, or over the mappings of an assignment. It compiles them, or else moves their data. */
+typedef struct {
+    const Drive *drive;
+    PdoList *list;          /* NULL when moving data... */
+    Drive *mover;           /* ...which changes the drive */
+    const uint8_t *outputs; /* to unpack */
+    uint8_t *inputs;        /* to pack */
+    unsigned bits, most_bits;
+    uint32_t culprit;
+} Walk;
+
+static bool fits(const Object *row, unsigned bits) {
+    if (row->type == TYPE_STRING && !(row->flags & OBJECT_WIDE)) return false;
+    if (row->flags & OBJECT_ANY_WIDTH) return bits > 0;
+    return bits == 8 * object_size(row) || bits == object_bits(row);
+}
+
 /* `object` is NULL for padding. */
 static Abort resolve_entry(const Model *model, PdoEntry entry, PdoDirection direction, const Object **object) {
     *object = NULL;
-    if (is_padding(entry)) return entry.bits % 8 == 0 ? ABORT_NONE : ABORT_NOT_MAPPABLE;
+    /* The drives that the built-in models stand for map whole bytes only. */
+    if (is_padding(entry)) return entry.bits % 8 == 0 || model->extra_bytes ? ABORT_NONE : ABORT_NOT_MAPPABLE;
 
     const Abort missing = dictionary_lookup(model, entry.index, entry.sub, object);
     if (missing) return missing;
-    const Object *row = *object;
-    const bool mappable = row->flags & (direction == PDO_RECEIVE ? OBJECT_RX : OBJECT_TX);
-    return mappable && row->type != TYPE_STRING && entry.bits == 8 * object_size(row) ? ABORT_NONE : ABORT_NOT_MAPPABLE;
+    const bool mappable = (*object)->flags & (direction == PDO_RECEIVE ? OBJECT_RX : OBJECT_TX);
+    return mappable && fits(*object, entry.bits) ? ABORT_NONE : ABORT_NOT_MAPPABLE;
 }
 
 /* A row that the model lacks reads as 0, which is an empty entry or an empty list. */
@@ -30,29 +49,30 @@ static unsigned most_bytes(const Model *model) {
     return model->canopen ? sizeof((CanFrame){0}.data) : model->ethercat.max_process_bytes;
 }
 
-static Abort append_entry(const Model *model, PdoEntry entry, PdoDirection direction, PdoList *list) {
-    const Object *object = NULL;
-    const Abort refusal = resolve_entry(model, entry, direction, &object);
-    if (refusal) return refusal;
-
-    const uint8_t size = entry.bits / 8;
-    const uint16_t end = (uint16_t)(list->bytes + size);
-    if (end > PDO_MAX_BYTES || end > most_bytes(model)) return ABORT_PDO_TOO_LONG;
-    if (object) {
-        if (list->field_count == PDO_MAX_OBJECTS) return ABORT_PDO_TOO_LONG;
-        list->fields[list->field_count++] =
-            (PdoField){.row = (uint16_t)(object - model->objects), .offset = (uint8_t)list->bytes, .size = size};
-    }
-    list->bytes = end;
-    return ABORT_NONE;
+static void compile_field(const Walk *walk, const Object *object, unsigned bits) {
+    PdoList *list = walk->list;
+    const bool plain = !(object->flags & OBJECT_WIDE) && bits == 8 * object_size(object) && (bits & (bits - 1)) == 0;
+    list->walked |=
+        !plain || walk->bits % 8 != 0 || walk->bits >= 8 * PDO_MAX_BYTES || list->field_count == PDO_MAX_OBJECTS;
+    if (list->walked) return;
+    list->fields[list->field_count++] = (PdoField){.row = (uint16_t)(object - walk->drive->setup.model->objects),
+                                                   .offset = (uint8_t)(walk->bits / 8),
+                                                   .size = (uint8_t)(bits / 8)};
 }
 
-static Abort append_mapping(const Drive *drive, uint16_t index, uint32_t count, PdoList *list, uint32_t *culprit) {
+static Abort walk_mapping(Walk *walk, uint16_t index, uint32_t count) {
     const PdoDirection direction = pdo_is_mapping(index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
     for (unsigned sub = 1; sub <= count; sub++) {
-        *culprit = stored(drive, index, sub);
-        const Abort refusal = append_entry(drive->setup.model, pdo_entry(*culprit), direction, list);
+        walk->culprit = stored(walk->drive, index, sub);
+        const PdoEntry entry = pdo_entry(walk->culprit);
+        const Object *object = NULL;
+        const Abort refusal = resolve_entry(walk->drive->setup.model, entry, direction, &object);
         if (refusal) return refusal;
+        if (walk->bits + entry.bits > walk->most_bits) return ABORT_PDO_TOO_LONG;
+        if (object && walk->list) compile_field(walk, object, entry.bits);
+        if (object && walk->outputs) pdo_unpack_bits(walk->mover, object, walk->outputs, walk->bits, entry.bits);
+        if (object && walk->inputs) pdo_pack_bits(walk->mover, object, walk->inputs, walk->bits, entry.bits);
+        walk->bits += entry.bits;
     }
     return ABORT_NONE;
 }
@@ -62,42 +82,63 @@ static bool is_assignable(const Model *model, uint32_t index, PdoDirection direc
            dictionary_find(model, (uint16_t)index, 0);
 }
 
-static Abort append_assigned(const Drive *drive, PdoDirection direction, uint32_t count, PdoList *list,
-                             uint32_t *culprit) {
-    const uint16_t assignment = (uint16_t)(PDO_ASSIGNMENTS + direction);
+static bool clash(const Model *model, uint32_t one, uint32_t other) {
+    const EthercatExtras *extras = model->ethercat.extras;
+    for (unsigned n = 0; extras && n < extras->exclusion_count; n++) {
+        const PdoExclusion pair = extras->exclusions[n];
+        if ((pair.one == one && pair.other == other) || (pair.one == other && pair.other == one)) return true;
+    }
+    return one == other;
+}
+
+static Abort walk_assignment(Walk *walk, uint16_t assignment, uint32_t count) {
+    const Drive *drive = walk->drive;
     for (unsigned sub = 1; sub <= count; sub++) {
-        const uint32_t index = stored(drive, assignment, sub);
-        *culprit = index;
-        if (!is_assignable(drive->setup.model, index, direction)) return ABORT_VALUE;
-        for (unsigned earlier = 1; earlier < sub; earlier++)
-            if (stored(drive, assignment, earlier) == index) return ABORT_INCOMPATIBLE;
-        const Abort refusal = append_mapping(drive, (uint16_t)index, stored(drive, (uint16_t)index, 0), list, culprit);
+        const uint32_t index = walk->culprit = stored(drive, assignment, sub);
+        if (!is_assignable(drive->setup.model, index, (PdoDirection)(assignment - PDO_ASSIGNMENTS))) return ABORT_VALUE;
+        for (unsigned earlier = 1; walk->list && earlier < sub; earlier++)
+            if (clash(drive->setup.model, stored(drive, assignment, earlier), index)) return ABORT_INCOMPATIBLE;
+        const Abort refusal = walk_mapping(walk, (uint16_t)index, stored(drive, (uint16_t)index, 0));
         if (refusal) return refusal;
     }
     return ABORT_NONE;
 }
 
+static Abort walk_object(Walk *walk, uint16_t index, uint32_t count) {
+    return pdo_is_assignment(index) ? walk_assignment(walk, index, count) : walk_mapping(walk, index, count);
+}
+
+static Abort compile(const Drive *drive, uint16_t index, uint32_t count, PdoList *list, uint32_t *culprit) {
+    Walk walk = {.drive = drive, .list = list, .most_bits = 8 * most_bytes(drive->setup.model)};
+    list->field_count = 0;
+    list->walked = false;
+    const Abort refusal = walk_object(&walk, index, count);
+    list->bytes = (uint16_t)((walk.bits + 7) / 8);
+    if (list->walked) {
+        list->fields[0] = (PdoField){.row = index};
+        list->field_count = 1;
+    }
+    *culprit = walk.culprit;
+    return refusal;
+}
+
 Abort pdo_compile(const Drive *drive, PdoDirection direction, PdoList *list, uint32_t *culprit) {
-    list->field_count = list->bytes = 0;
-    return append_assigned(drive, direction, stored(drive, (uint16_t)(PDO_ASSIGNMENTS + direction), 0), list, culprit);
+    const uint16_t index = (uint16_t)(PDO_ASSIGNMENTS + direction);
+    return compile(drive, index, stored(drive, index, 0), list, culprit);
 }
 
 Abort pdo_compile_mapping(const Drive *drive, uint16_t index, PdoList *list) {
     uint32_t culprit = 0;
-    list->field_count = list->bytes = 0;
-    return append_mapping(drive, index, stored(drive, index, 0), list, &culprit);
+    return compile(drive, index, stored(drive, index, 0), list, &culprit);
 }
 
 static Abort check_count(const Drive *drive, uint16_t index, uint32_t count) {
     if (count > UINT8_MAX || !dictionary_find(drive->setup.model, index, (uint8_t)count)) return ABORT_TOO_HIGH;
-
+    for (unsigned sub = 1; !pdo_is_assignment(index) && sub <= count; sub++)
+        if (stored(drive, index, sub) == 0) return ABORT_NOT_MAPPABLE;
     PdoList trial = {0};
     uint32_t culprit = 0;
-    if (pdo_is_assignment(index))
-        return append_assigned(drive, (PdoDirection)(index - PDO_ASSIGNMENTS), count, &trial, &culprit);
-    for (unsigned sub = 1; sub <= count; sub++)
-        if (stored(drive, index, sub) == 0) return ABORT_NOT_MAPPABLE;
-    return append_mapping(drive, index, count, &trial, &culprit);
+    return compile(drive, index, count, &trial, &culprit);
 }
 
 Abort pdo_check_write(const Drive *drive, const Object *object, uint32_t value) {
@@ -118,7 +159,17 @@ Abort pdo_check_value(const Drive *drive, const Object *object, uint32_t value) 
                          pdo_is_mapping(object->index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT, &mapped);
 }
 
+static void move_walked(Drive *drive, const PdoList *list, Walk walk) {
+    walk.drive = walk.mover = drive;
+    walk.most_bits = 8U * list->bytes;
+    walk_object(&walk, list->fields[0].row, stored(drive, list->fields[0].row, 0));
+}
+
 void pdo_unpack(Drive *drive, const PdoList *list, const uint8_t *data) {
+    if (list->walked) {
+        move_walked(drive, list, (Walk){.outputs = data});
+        return;
+    }
     const Object *objects = drive->setup.model->objects;
     for (const PdoField *field = list->fields; field < list->fields + list->field_count; field++) {
         const uint8_t *at = data + field->offset;
@@ -130,6 +181,10 @@ void pdo_unpack(Drive *drive, const PdoList *list, const uint8_t *data) {
 void pdo_pack(Drive *drive, const PdoList *list, uint8_t *data) {
     const Object *objects = drive->setup.model->objects;
     fill_bytes(data, 0, list->bytes);
+    if (list->walked) {
+        move_walked(drive, list, (Walk){.inputs = data});
+        return;
+    }
     for (const PdoField *field = list->fields; field < list->fields + list->field_count; field++) {
         const uint64_t value = dictionary_get(drive, &objects[field->row]);
         uint8_t *at = data + field->offset;

@@ -13,7 +13,7 @@ enum {
     PDO_ASSIGNMENTS = 0x1C12, /* plus the direction */
 };
 
-/* For all the assigned PDOs of one direction together. A model may allow fewer bytes. */
+/* What a list can compile, for all the assigned PDOs of one direction together. The model sets the limit on bytes. */
 enum { PDO_MAX_OBJECTS = 64, PDO_MAX_BYTES = 256 };
 
 /* The value of one row of a mapping object. */
@@ -45,10 +45,13 @@ typedef struct {
     uint8_t offset, size;
 } PdoField;
 
-/* One direction's process data, with every look-up done, so that a cycle only copies. */
+/* One direction's process data, with every look-up done, so that a cycle only copies. A list that is too long for
+ * that, or has a field that is not a plain number in whole bytes, is walked instead: each cycle reads the mapping anew.
+ */
 typedef struct {
     PdoField fields[PDO_MAX_OBJECTS];
-    uint16_t field_count;
+    uint8_t field_count;
+    bool walked;    /* then the first field's `row` is the index of the mapping or the assignment */
     uint16_t bytes; /* padding included */
 } PdoList;
 

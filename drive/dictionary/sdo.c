@@ -1,6 +1,7 @@
 #include "drive/dictionary/sdo.h"
 
 #include "drive/base/bytes.h"
+#include "drive/dictionary/extras.h"
 #include "drive/dictionary/sdo_complete.h"
 #include "drive/drive.h"
 
@@ -21,6 +22,8 @@ static Abort lookup(const Model *model, SdoAddress address, const Object **objec
 
     const Abort missing = dictionary_lookup(model, address.index, 0, object);
     if (missing) return missing;
+    const EthercatExtras *extras = model->ethercat.extras;
+    if (extras && !(extras->coe & COE_HAS_COMPLETE_ACCESS)) return ABORT_NO_COMPLETE_ACCESS;
     if (address.sub > 1) return ABORT_UNSUPPORTED_ACCESS;
     return (*object)->flags & OBJECT_GROUP ? ABORT_NONE : ABORT_NO_COMPLETE_ACCESS;
 }

@@ -72,14 +72,9 @@ Abort sdo_complete_read(Drive *drive, const Object *group, uint8_t first_sub, ui
 }
 
 static ObjectValue decode(const Object *row, const uint8_t *at) {
-    switch (row->type) {
-    case TYPE_I8: return (ObjectValue){.i = (int8_t)*at};
-    case TYPE_I16: return (ObjectValue){.i = (int16_t)get_u16(at)};
-    case TYPE_BOOL:
-    case TYPE_U8: return (ObjectValue){.u = *at};
-    case TYPE_U16: return (ObjectValue){.u = get_u16(at)};
-    default: return (ObjectValue){.u = get_u32(at)};
-    }
+    uint8_t bytes[sizeof(ObjectValue)] = {0};
+    copy_bytes(bytes, at, object_size(row) < sizeof bytes ? object_size(row) : sizeof bytes);
+    return object_value(row, get_u32(bytes));
 }
 
 /* The data must end between two entries, and reach sub-index `count`. Sets `entries->end`. */
@@ -119,7 +114,7 @@ static Abort exchange(Drive *drive, Entries *entries) {
             entries->end = row;
             return refusal;
         }
-        copy_bytes(at, old, object_size(row));
+        if (!(row->flags & OBJECT_WIDE)) copy_bytes(at, old, object_size(row)); /* no PDO list has a wide row */
     }
     return ABORT_NONE;
 }
