@@ -18,8 +18,8 @@ typedef struct {
 typedef struct {
     const Model *model;
     Hardware hardware;
-    ObjectValue *values; /* one for each of the model's objects */
-    Axis *axes;          /* one for each of its axes */
+    ObjectValue *values; /* one for each of the model's rows, and then its extra bytes */
+    Axis *axes;          /* one for each of its axes, and at least one */
     bool strict;         /* refuse and trip as the strictest real drives do */
     bool keep_pinned;    /* OBJECT_PINNED rows keep their initial value even if another is stored */
     ForcedAbort forced_abort;

@@ -13,7 +13,7 @@
 enum { TICK_HZ = 16000, TICK_NS = 62500, TICKS_PER_MS = 16 };
 #define TICK_S 62.5e-6F
 
-enum { MAX_AXES = 2, MAX_INPUTS = 8, MAX_OUTPUTS = 8 };
+enum { MAX_AXES = 8, MAX_INPUTS = 8, MAX_OUTPUTS = 8 };
 
 /* What the board's own circuits report. */
 typedef enum {

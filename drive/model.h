@@ -25,13 +25,14 @@ typedef struct {
 
 /* The identity is in the objects 1008h and 1018h. */
 typedef struct {
-    uint16_t mailbox_out_address, mailbox_in_address, mailbox_bytes;
+    uint16_t mailbox_out_address, mailbox_in_address, mailbox_bytes; /* 0 bytes for no mailbox */
     uint16_t outputs_address, inputs_address;
     uint16_t max_process_bytes; /* each way */
     uint8_t fmmu_count;
     const uint32_t *sync0_cycles_ns; /* the only periods that a strict drive takes; NULL for any in the range */
     uint8_t sync0_cycle_count;
     uint32_t min_cycle_ns, max_cycle_ns;
+    const struct EthercatExtras *extras; /* NULL for a built-in model */
 } EthercatLayout;
 
 /* The hardware that the model comes with, for whoever simulates it. The firmware does not read this. */
@@ -86,7 +87,10 @@ typedef struct Model {
     const char *vendor;
     const Object *objects; /* sorted by address */
     uint16_t object_count;
-    uint8_t axis_count;
+    /* Rows after those, in any order, which no bus shows: the settings that a vendor's file has no object for. */
+    uint16_t hidden_count;
+    uint32_t extra_bytes;    /* see dictionary/extras.h */
+    uint8_t axis_count;      /* 0 for a coupler or an I/O terminal */
     const FaultType *faults; /* at most 64 */
     uint8_t fault_count;
     StageRatings ratings;
@@ -100,3 +104,7 @@ typedef struct Model {
     Kit kit;
     ModelHooks hooks;
 } Model;
+
+static inline unsigned model_row_count(const Model *model) {
+    return (unsigned)model->object_count + model->hidden_count;
+}

@@ -1,5 +1,5 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(host_libraries REQUIRED IMPORTED_TARGET jansson libmnl libxml-2.0 yaml-0.1)
+pkg_check_modules(host_libraries REQUIRED IMPORTED_TARGET inih jansson libmnl libxml-2.0 yaml-0.1)
 
 # It is loaded into other people's programs, which have no sanitizers.
 file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.c)

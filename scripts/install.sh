@@ -55,6 +55,7 @@ need_build() {
     need cmake has cmake
     need ninja-build has ninja
     need pkg-config has pkg-config
+    need libinih-dev pkg-config --exists inih
     need libjansson-dev pkg-config --exists jansson
     need libmnl-dev pkg-config --exists libmnl
     need libxml2-dev pkg-config --exists libxml-2.0

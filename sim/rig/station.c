@@ -2,6 +2,7 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/ethercat/chip.h"
+#include "sim/rig/chip_wiring.h"
 #include "sim/rig/injection.h"
 #include "sim/rig/processor.h"
 #include "sim/serial_line.h"
@@ -31,6 +32,16 @@ static void write_chip(void *context, uint16_t address, const uint8_t *data, uin
     esc_pdi_write(((Station *)context)->chip, address, data, size);
 }
 
+static void read_vendors_chip(void *context, uint16_t address, uint8_t *data, uint16_t size) {
+    const Station *station = context;
+    chip_wiring_read(station->chip, station->setup.model->ethercat.extras, address, data, size);
+}
+
+static void write_vendors_chip(void *context, uint16_t address, const uint8_t *data, uint16_t size) {
+    const Station *station = context;
+    chip_wiring_write(station->chip, station->setup.model->ethercat.extras, address, data, size);
+}
+
 static bool send_can(void *context, const CanFrame *frame) {
     const Station *station = context;
     return can_transmit(station->can, station->position, frame);
@@ -55,6 +66,7 @@ static bool erase_flash(void *context, uint32_t sector_address) {
 
 bool station_init(Station *station, const StationSetup *setup) {
     const Model *model = setup->model;
+    const size_t axis_room = model->axis_count ? model->axis_count : 1;
     fill_bytes(station, 0, sizeof *station);
     station->setup = *setup;
     station->node_id = station->modbus_unit = setup->number;
@@ -73,15 +85,22 @@ bool station_init(Station *station, const StationSetup *setup) {
                      .flash_read = read_flash,
                      .flash_program = program_flash,
                      .flash_erase = erase_flash},
-        .values = calloc(model->object_count, sizeof(ObjectValue)),
-        .axes = calloc(model->axis_count, sizeof(Axis)),
+        .values = calloc(model_row_count(model) * sizeof(ObjectValue) + model->extra_bytes, 1),
+        .axes = calloc(axis_room, sizeof(Axis)),
         .strict = setup->strict,
         .keep_pinned = true,
     };
+    if (model->ethercat.extras) {
+        station->board.hardware.esc_read = read_vendors_chip;
+        station->board.hardware.esc_write = write_vendors_chip;
+    }
     flash_init(&station->flash, files_flash_bytes(model));
+    station->plants = calloc(axis_room, sizeof(Plant));
+    if (!station->plants) return false;
     for (unsigned axis = 0; axis < model->axis_count; axis++) {
         /* An odd multiplier gives each axis of each drive noise of its own. */
-        const uint64_t seed = setup->seed ^ (setup->number * MAX_AXES + axis) * 0x9E3779B97F4A7C15U;
+        const uint64_t seed =
+            setup->seed ^ ((uint64_t)(axis / 2) << 32 | (setup->number * 2 + axis % 2)) * 0x9E3779B97F4A7C15U;
         if (!plant_init(&station->plants[axis], &model->kit, seed)) return false;
     }
     return station->board.values && station->board.axes &&
@@ -91,6 +110,7 @@ bool station_init(Station *station, const StationSetup *setup) {
 void station_free(Station *station) {
     free(station->board.values);
     free(station->board.axes);
+    free(station->plants);
     flash_free(&station->flash);
 }
 

@@ -35,7 +35,7 @@ struct Station {
     Canopen canopen;
     Modbus modbus;
     struct SerialLine *serial; /* NULL unless a request is passing */
-    Plant plants[MAX_AXES];
+    Plant *plants;             /* one for each axis */
     AxisOutputs outputs[MAX_AXES];
     Flash flash;
     Esc *chip;                     /* NULL on CAN */
