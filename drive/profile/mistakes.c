@@ -5,7 +5,16 @@
 #include "drive/drive.h"
 
 /* Correct masters pass through these states too, but do not linger. */
-enum { TARGET_PATIENCE_MS = 150, HELD_EDGE_PATIENCE_MS = 50, RESET_PATIENCE_MS = 100, ODD_CYCLE_PATIENCE = 20 };
+enum {
+    TARGET_PATIENCE_MS = 1000, /* scripts sleep between their writes */
+    GIVEN_UP_TARGET_MS = 50,   /* for one that never gets its edge */
+    HELD_EDGE_PATIENCE_MS = 250,
+    MODE_PATIENCE_MS = 250, /* python-canopen and ROS 2 enable first */
+    RESET_PATIENCE_MS = 50,
+    HIDDEN_COMMAND_PATIENCE_MS = 250,
+    ODD_CYCLE_PATIENCE = 20,
+    STUCK_CYCLE_PATIENCE = 250,
+};
 
 static const float jump_rev = 0.05F;
 
@@ -49,29 +58,64 @@ static bool report_blocker(const Axis *axis, uint16_t word) {
     return true;
 }
 
-/* The state is the one that the new command has led to. A master whose command has not changed has merely not yet
- * seen that the state has. */
+static bool has_obeyed(const Power *power, PowerCommand command) {
+    if (power->state == STATE_OPERATION_ENABLED) return true; /* or is slowing down to */
+    return power->state == (command == COMMAND_SHUTDOWN ? STATE_READY_TO_SWITCH_ON : STATE_SWITCHED_ON) &&
+           (command != COMMAND_ENABLE || power_drives_motor(power));
+}
+
+/* The state is the one that the new command has led to. A master that backs out, or only lowers bit 7, is not trying to
+ * enable. */
 static void check_new_command(const Axis *axis, PowerCommand before, uint16_t word) {
     const PowerCommand command = power_decode(word);
     const Power *power = &axis->power;
-    if (command == before || command < COMMAND_SHUTDOWN || report_blocker(axis, word)) return;
-    /* Shutdown is also how many masters back out, or lower bit 7. */
-    const bool climbs = command != COMMAND_SHUTDOWN || before == COMMAND_DISABLE_VOLTAGE;
+    const bool in_fault = power->state == STATE_FAULT || power->state == STATE_FAULT_REACTION_ACTIVE;
+    if (command <= before || command < COMMAND_SHUTDOWN || has_obeyed(power, command)) return;
+    if (in_fault && command == COMMAND_SHUTDOWN && before != COMMAND_DISABLE_VOLTAGE) return;
+    if (report_blocker(axis, word)) return;
     const bool stuck =
-        power->state == STATE_SWITCH_ON_DISABLED || (power->state == STATE_FAULT && climbs && command > before) ||
+        power->state == STATE_SWITCH_ON_DISABLED || power->state == STATE_FAULT ||
         (power->state == STATE_QUICK_STOP_ACTIVE && (power->phase == PHASE_HOLDING || command == COMMAND_ENABLE));
     if (stuck) mistakes_report(axis, MISTAKE_ENABLE_SEQUENCE, word, power->state, 0);
+}
+
+/* A master whose command has not changed may not yet have seen that the state has, as after a lost bus. */
+static void check_held_command(Axis *axis) {
+    const uint16_t word = axis->settings.controlword;
+    uint8_t *cycles = &axis->mistakes.stuck_cycles;
+    const bool stuck = axis->power.state == STATE_SWITCH_ON_DISABLED && power_decode(word) >= COMMAND_SWITCH_ON;
+    if (!stuck) *cycles = 0;
+    if (!stuck || *cycles == STUCK_CYCLE_PATIENCE || ++*cycles < STUCK_CYCLE_PATIENCE) return;
+    if (!report_blocker(axis, word)) mistakes_report(axis, MISTAKE_ENABLE_SEQUENCE, word, STATE_SWITCH_ON_DISABLED, 0);
+}
+
+static void report_unused_target(Axis *axis, bool stands) {
+    if (begins(axis, MISTAKE_TARGET_NO_EDGE, stands))
+        mistakes_report(axis, MISTAKE_TARGET_NO_EDGE, (uint32_t)axis->mistakes.target_position,
+                        axis->mistakes.controlword, actual_units(axis));
+}
+
+static void report_no_mode(Axis *axis) {
+    if (axis->mistakes.lacks_mode) mistakes_report(axis, MISTAKE_NO_MODE, 0, 0, 0);
+    axis->mistakes.lacks_mode = false;
+}
+
+void mistakes_finish(Axis *axis) {
+    report_no_mode(axis);
+    report_unused_target(axis, axis->mistakes.unused_ms >= GIVEN_UP_TARGET_MS);
 }
 
 void mistakes_check_commands(Axis *axis, bool start_edge) {
     Mistakes *seen = &axis->mistakes;
     const ProfileSettings *settings = &axis->settings;
     const bool running = power_runs_mode(&axis->power);
+    if (!running && seen->was_running) mistakes_finish(axis);
     if (settings->controlword != seen->controlword)
         check_new_command(axis, power_decode(seen->controlword), settings->controlword);
     seen->controlword = settings->controlword;
 
-    if (running && !seen->was_running && axis->mode == MODE_NONE) mistakes_report(axis, MISTAKE_NO_MODE, 0, 0, 0);
+    if (running && !seen->was_running) seen->lacks_mode = !axis->power.local;
+    if (axis->mode != MODE_NONE) seen->lacks_mode = false;
     seen->was_running = running;
 
     if (settings->target_position != seen->target_position) seen->target_unused = true;
@@ -83,10 +127,12 @@ static void check_reset_bit(Axis *axis) {
     const uint16_t word = axis->power.controlword;
     const bool held = word & CONTROL_FAULT_RESET;
     const bool resettable = held && axis->power.state == STATE_FAULT && faults_could_be_reset(axis);
-    const bool hides_command = held && axis->power.state == STATE_SWITCH_ON_DISABLED &&
-                               power_decode(word & (uint16_t)~CONTROL_FAULT_RESET) >= COMMAND_SHUTDOWN;
-    const bool hidden_long = lasts(&axis->mistakes.reset_held_ms, hides_command, RESET_PATIENCE_MS);
-    if (begins(axis, MISTAKE_RESET_NO_EDGE, resettable || hidden_long))
+    const PowerCommand hidden = power_decode(word & (uint16_t)~CONTROL_FAULT_RESET);
+    const bool hides_command = held && axis->power.state <= STATE_SWITCHED_ON && hidden >= COMMAND_SHUTDOWN &&
+                               !has_obeyed(&axis->power, hidden);
+    const unsigned patience_ms = resettable ? RESET_PATIENCE_MS : HIDDEN_COMMAND_PATIENCE_MS;
+    if (begins(axis, MISTAKE_RESET_NO_EDGE,
+               lasts(&axis->mistakes.reset_held_ms, resettable || hides_command, patience_ms)))
         mistakes_report(axis, MISTAKE_RESET_NO_EDGE, word, axis->power.state, 0);
 }
 
@@ -102,8 +148,7 @@ static void check_unused_target(Axis *axis) {
         waits = magnitude(way_units) > 0.002F * axis->gear.units_per_rev + 1;
     }
     const unsigned patience_ms = (word & CONTROL_START) ? HELD_EDGE_PATIENCE_MS : TARGET_PATIENCE_MS;
-    if (begins(axis, MISTAKE_TARGET_NO_EDGE, lasts(&axis->mistakes.unused_ms, waits, patience_ms)))
-        mistakes_report(axis, MISTAKE_TARGET_NO_EDGE, (uint32_t)target, word, actual_units(axis));
+    report_unused_target(axis, lasts(&axis->mistakes.unused_ms, waits, patience_ms));
 }
 
 /* Which way the master wants the axis to go, in the modes whose command is a level; else 0. */
@@ -161,6 +206,7 @@ void mistakes_check_profile(const Axis *axis) {
 }
 
 void mistakes_supervise(Axis *axis) {
+    if (lasts(&axis->mistakes.modeless_ms, axis->mistakes.lacks_mode, MODE_PATIENCE_MS)) report_no_mode(axis);
     check_reset_bit(axis);
     check_unused_target(axis);
 
@@ -177,6 +223,7 @@ void mistakes_supervise(Axis *axis) {
 }
 
 void mistakes_check_cycle(Axis *axis) {
+    check_held_command(axis);
     const Cyclic *cyclic = &axis->cyclic;
     uint8_t *odd_cycles = &axis->mistakes.odd_cycles;
     const bool interpolates = axis->mode >= MODE_INTERPOLATED_POSITION && power_runs_mode(&axis->power);

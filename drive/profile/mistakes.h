@@ -36,12 +36,15 @@ typedef struct {
     int32_t target_position;
     bool target_unused; /* it has changed since a move last took it */
     bool was_running;
-    uint16_t unused_ms, reset_held_ms;
-    uint8_t odd_cycles;
+    bool lacks_mode; /* since the master enabled the axis */
+    uint16_t unused_ms, reset_held_ms, modeless_ms;
+    uint8_t odd_cycles, stuck_cycles;
 } Mistakes;
 
 /* After the axis has acted on its commands. */
 void mistakes_check_commands(Axis *axis, bool start_edge);
+/* No more commands will come: reports what was only waiting for one. */
+void mistakes_finish(Axis *axis);
 /* Every millisecond. */
 void mistakes_supervise(Axis *axis);
 /* For each cycle's outputs. */

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "host/report/recent.h"
-#include "sim/rig/station.h"
+#include "sim/serial_line.h"
 
 typedef struct Log Log;
 typedef void LogSink(void *context, const LogEntry *entry);
@@ -13,7 +13,7 @@ Log *log_create(size_t drive_count, LogSink *sink, void *context);
 /* Takes NULL too. */
 void log_destroy(Log *log);
 
-/* A StationReport, whose context is the log. */
+/* A StationReport, whose context is the log. From the station's first event on, the log watches its bus too. */
 void log_event(void *context, Station *station, const Event *event);
 /* Says what the firmware cannot: that its chip has shut it out. */
 void log_power_up(Log *log, const Station *station);
@@ -22,5 +22,12 @@ void log_say(Log *log, const Station *station, Level level, const char *code, co
     __attribute__((format(printf, 5, 6)));
 /* Adds an event as it stands, such as one about the whole rig. */
 void log_add(Log *log, const LogEntry *entry);
+
+/* For SerialLine.report. */
+void log_serial_mishap(Log *log, const Rig *rig, SerialMishap mishap, unsigned number);
+/* So that the master is not blamed for frames that were lost, delayed or cut off on purpose. */
+void log_follow_injection(Log *log, const Injection *injection);
+/* When the master has ended, and before the rig is destroyed. Gives the hints that were still waiting for it. */
+void log_finish(Log *log);
 
 const Recent *log_recent(const Log *log);

@@ -53,8 +53,7 @@ void word_mistake(Notice *notice, const Model *model, unsigned axis, const uint3
         break;
     case MISTAKE_ENABLE_BLOCKED: enable_blocked(notice, first, second, third); break;
     case MISTAKE_NO_MODE:
-        SAY(notice, "mode-unset",
-            "enabled with mode 0, so it only holds its place; write a mode to %s, in the PDO if it is mapped there",
+        SAY(notice, "mode-unset", "enabled with mode 0, so it only holds its place; first write a mode to %s",
             label_of(model, axis, SIGNAL_MODE).text);
         break;
     case MISTAKE_RESET_NO_EDGE:
@@ -76,8 +75,7 @@ void word_mistake(Notice *notice, const Model *model, unsigned axis, const uint3
             (int32_t)first);
         break;
     case MISTAKE_ZERO_PROFILE:
-        SAY(notice, "zero-profile",
-            "a move in %s cannot run while %s is 0; write it first, and check that no PDO overwrites it",
+        SAY(notice, "zero-profile", "a move in %s cannot run while %s is 0; first write a value above 0",
             words_for_mode((int8_t)second), label_of(model, axis, first).text);
         break;
     case MISTAKE_STALE_TARGET:
@@ -95,7 +93,9 @@ void word_mistake(Notice *notice, const Model *model, unsigned axis, const uint3
     case MISTAKE_CYCLE:
         SAY(notice, "cycle-mismatch",
             "set-points come every %g ms, but %s says %g ms, so the motion will be rough; make them agree",
-            second / 1e3, third ? "the synchronisation" : "60C2h", first / 1e3);
+            second / 1e3,
+            third ? (model->canopen ? "1006h" : "the SYNC0 period") : label_of(model, axis, SIGNAL_PERIOD_VALUE).text,
+            first / 1e3);
         break;
     case MISTAKE_INTO_LIMIT:
         SAY(notice, "limit-active", "the %s command leads into the %s %s, so it is held back; command the other way",

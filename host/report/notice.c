@@ -30,10 +30,6 @@ void notice_add(Notice *notice, const char *format, ...) {
     va_end(arguments);
 }
 
-static ObjectLabel label_at(const Model *model, uint32_t address) {
-    return words_for_object(model, (uint16_t)(address >> 8), (uint8_t)address);
-}
-
 static const Object *object_at(const Model *model, uint32_t address) {
     return dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
 }
@@ -67,12 +63,17 @@ static void bus_refused(Notice *notice, const Model *model, const uint32_t *valu
     }
     notice_add(notice, "EtherCAT refused %s with AL status code 0x%04X: %s", words_for_bus_state(values[0]), code,
                words_for_al_code(code));
+    if (code == AL_CODE_DC_SET_UP || code == AL_CODE_NO_SYNC) notice->code = "dc-not-running";
+    if (code == AL_CODE_CYCLE_RANGE || code == AL_CODE_SYNC0_CYCLE) notice->code = "dc-period";
     switch (code) {
     case AL_CODE_BAD_TRANSITION: notice_add(notice, " (the drive is in %s)", words_for_bus_state(found)); break;
     case AL_CODE_BOOT_MAILBOX_SET_UP:
-    case AL_CODE_MAILBOX_SET_UP:
+    case AL_CODE_MAILBOX_SET_UP: add_sync_manager_mismatch(notice, found, expected); break;
     case AL_CODE_INPUT_SET_UP:
-    case AL_CODE_OUTPUT_SET_UP: add_sync_manager_mismatch(notice, found, expected); break;
+    case AL_CODE_OUTPUT_SET_UP:
+        if (expected < ESC_RAM && !(found & AL_FOUND_CONTROL_BYTE)) notice->code = "pdo-size";
+        add_sync_manager_mismatch(notice, found, expected);
+        break;
     case AL_CODE_INPUT_MAPPING:
     case AL_CODE_OUTPUT_MAPPING: notice_add(notice, " (at 0x%X)", found); break;
     case AL_CODE_CYCLE_RANGE:
@@ -80,7 +81,10 @@ static void bus_refused(Notice *notice, const Model *model, const uint32_t *valu
         notice_add(notice, " (%u ns; the nearest that it takes is %u ns)", found, expected);
         break;
     case AL_CODE_DC_SET_UP:
-        notice_add(notice, " (its activation byte or period is %u, and should be %u)", found, expected);
+        if (values[0] == AL_OP)
+            notice_add(notice, " (its period is %u ns, and was %u ns on entering SAFE-OP)", found, expected);
+        else
+            notice_add(notice, " (its activation byte, 0x0981, is 0x%02X, and should be 0x%02X)", found, expected);
         break;
     case AL_CODE_NO_OUTPUTS:
     case AL_CODE_NO_SYNC: notice_add(notice, " (it waited %g ms)", (double)expected * NS_PER_US / NS_PER_MS); break;
@@ -104,26 +108,37 @@ static void add_range(Notice *notice, const Object *object, uint32_t abort) {
                    describe_number(object, object->max).text);
 }
 
-static void add_modes(Notice *notice, const Object *object, uint32_t abort) {
-    if (!object || object->signal != SIGNAL_MODE || !object->unit || (abort != ABORT_VALUE && abort != ABORT_NONE))
-        return;
-    notice->code = "mode-unsupported";
+static void add_choices(Notice *notice, const Object *object, uint32_t abort) {
+    const bool for_value =
+        abort == ABORT_NONE || abort == ABORT_VALUE || abort == ABORT_TOO_HIGH || abort == ABORT_TOO_LOW;
+    if (!object || !for_value) return;
+    const bool is_mode = object->signal == SIGNAL_MODE;
+    if (is_mode) notice->code = "mode-unsupported";
+    if (!object->unit || !object->unit->choice_count) return;
     notice_add(notice, "; choose one of");
     for (const Choice *choice = object->unit->choices; choice < object->unit->choices + object->unit->choice_count;
-         choice++)
-        if (choice->value != MODE_NONE) notice_add(notice, " %d (%s)", choice->value, words_for_mode(choice->core));
+         choice++) {
+        if (is_mode && choice->value == MODE_NONE) continue;
+        notice_add(notice, " %d", choice->value);
+        if (is_mode) notice_add(notice, " (%s)", words_for_mode(choice->core));
+    }
 }
 
 static void sdo_refused(Notice *notice, const Model *model, const uint32_t *values) {
     const uint32_t abort = values[1];
     const Object *object = object_at(model, values[0]);
     notice_add(notice, "SDO %s of %s refused with abort 0x%08X: %s", values[2] ? "write" : "read",
-               label_at(model, values[0]).text, abort, words_for_abort(abort));
+               words_for_address(model, values[0]).text, abort, words_for_abort(abort));
     add_range(notice, object, abort);
-    add_modes(notice, object, abort);
+    add_choices(notice, object, abort);
+    if (abort == ABORT_NO_OBJECT || abort == ABORT_NO_SUB_INDEX)
+        notice_add(notice, "; 'drive402 export markdown %s' lists the objects", model->name);
+    if (object && abort == ABORT_DEVICE_STATE && (object->flags & OBJECT_WHEN_DISABLED))
+        notice_add(notice, "; disable the axis first");
     if (object && (abort == ABORT_SIZE || abort == ABORT_TOO_LONG || abort == ABORT_TOO_SHORT)) {
         notice->code = "sdo-size";
-        notice_add(notice, "; its size is %u, and the data's %u", object_size(object), values[3]);
+        notice_add(notice, "; its size is %u, and the data's %u; send it as %s", object_size(object), values[3],
+                   describe_type(object));
     }
 }
 
@@ -131,10 +146,10 @@ static void value_ignored(Notice *notice, const Model *model, const uint32_t *va
     const Object *object = object_at(model, values[0]);
     notice_add(notice, "ignored the value %s for %s: %s",
                object ? describe_number(object, (ObjectValue){.u = values[2]}).text : "stored",
-               label_at(model, values[0]).text,
+               words_for_address(model, values[0]).text,
                values[1] ? words_for_abort(values[1]) : "it is stored, but has no function here");
     add_range(notice, object, values[1]);
-    add_modes(notice, object, values[1]);
+    add_choices(notice, object, values[1]);
 }
 
 static void power_state(Notice *notice, const Model *model, const uint32_t *values) {
@@ -170,7 +185,7 @@ static void fault_or_warning(Notice *notice, const Model *model, const uint32_t 
 static void reset_refused(Notice *notice, const Model *model, const uint32_t *values) {
     notice_add(notice, "fault reset did nothing: %s 0x%04X (%s)%s",
                values[1] ? "only a restart clears" : "the cause of", values[0], words_for_fault(model, values[0]),
-               values[1] ? "" : " is still there");
+               values[1] ? "" : " is still there; remove it, and then give a new rising edge on bit 7");
 }
 
 static void limit_reached(Notice *notice, const Model *model, const uint32_t *values) {
@@ -230,11 +245,11 @@ static void file_refused(Notice *notice, const Model *model, const uint32_t *val
     case FILE_TOO_LONG:
     case FILE_TRUNCATED: notice_add(notice, " (%u bytes came, of %u)", first, second); break;
     case FILE_INTERRUPTED: notice_add(notice, " after %u bytes", first); break;
-    case FILE_BAD_OBJECT: notice_add(notice, ": %s", label_at(model, first).text); break;
+    case FILE_BAD_OBJECT: notice_add(notice, ": %s", words_for_address(model, first).text); break;
     case FILE_BAD_VALUE:
         if (!object) break;
         notice_add(notice, ": %s for %s", describe_number(object, (ObjectValue){.u = second}).text,
-                   label_at(model, first).text);
+                   words_for_address(model, first).text);
         add_range(notice, object, object_check_value(object, (ObjectValue){.u = second}));
         break;
     default: break;
@@ -250,7 +265,7 @@ static void modbus_refused(Notice *notice, const Model *model, const uint32_t *v
     }
     notice_add(notice, "at register %u (0x%04X) refused with exception %u: ", first_register, first_register,
                exception);
-    if (values[2]) notice_add(notice, "%s: ", label_at(model, values[2]).text);
+    if (values[2]) notice_add(notice, "%s: ", words_for_address(model, values[2]).text);
     if (abort == ABORT_LOCAL_CONTROL)
         notice_add(notice, "a fieldbus master is present, and it alone commands the axis");
     else if (abort == ABORT_NO_OBJECT && !values[2])
@@ -260,6 +275,7 @@ static void modbus_refused(Notice *notice, const Model *model, const uint32_t *v
     else
         notice_add(notice, "%s", words_for_abort(abort));
     add_range(notice, object_at(model, values[2]), abort);
+    add_choices(notice, object_at(model, values[2]), abort);
 }
 
 static void modbus_stopped(Notice *notice, const Model *model, const uint32_t *values) {

@@ -42,7 +42,7 @@ static bool write_json_line(FILE *file, const LogEntry *entry) {
 void log_output_write(void *context, const LogEntry *entry) {
     LogOutput *output = context;
     if (output->file && !output->error && !write_json_line(output->file, entry)) output->error = errno ? errno : EIO;
-    if (reader_has_room(output)) say("%s", entry_line(entry).text);
+    if (!output->quiet && reader_has_room(output)) say("%s", entry_line(entry).text);
 }
 
 bool log_output_check(const LogOutput *output, Failure *failure) {

@@ -10,6 +10,7 @@
 typedef struct {
     const char *path;
     FILE *file;
+    bool quiet;               /* nothing goes to standard error */
     int error;                /* errno of the first write that failed */
     unsigned long lost_lines; /* since standard error last had room */
 } LogOutput;

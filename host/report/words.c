@@ -5,6 +5,7 @@
 #include "drive/bus/ethercat/al_code.h"
 #include "drive/bus/ethercat/registers.h"
 #include "drive/dictionary/dictionary.h"
+#include "drive/dictionary/signal.h"
 #include "drive/profile/states.h"
 
 #include <stdio.h>
@@ -106,7 +107,7 @@ const char *words_for_al_code(unsigned code) {
         {AL_CODE_INPUT_MAPPING, "the TxPDO mapping is not valid"},
         {AL_CODE_OUTPUT_MAPPING, "the RxPDO mapping is not valid"},
         {AL_CODE_SYNC_STOPPED, "the SYNC0 pulses stopped"},
-        {AL_CODE_NO_SYNC, "no SYNC0 pulse came; is its start time in the past?"},
+        {AL_CODE_NO_SYNC, "no SYNC0 pulse came; start it about 100 ms after the system time"},
         {AL_CODE_DC_SET_UP, "SYNC0 must be set up before SAFE-OP, and then left alone"},
         {AL_CODE_CYCLE_RANGE, "the cycle time is out of the drive's range"},
         {AL_CODE_SYNC0_CYCLE, "the drive does not take this SYNC0 period"},
@@ -167,4 +168,20 @@ ObjectLabel words_for_object(const Model *model, uint16_t index, uint8_t sub) {
     else
         (void)snprintf(label.text, sizeof label.text, "%04X:%02X", index, sub);
     return label;
+}
+
+ObjectLabel words_for_address(const Model *model, uint32_t address) {
+    return words_for_object(model, (uint16_t)(address >> 8), (uint8_t)address);
+}
+
+NumberText words_for_data(const Object *object, const uint8_t *data) {
+    uint8_t bytes[sizeof(uint32_t)] = {0};
+    const size_t size = object_size(object) < sizeof bytes ? object_size(object) : sizeof bytes;
+    fill_bytes(bytes, object_is_signed(object) && data[size - 1] > INT8_MAX ? UINT8_MAX : 0, sizeof bytes);
+    copy_bytes(bytes, data, size);
+    const bool is_bits = object->signal == SIGNAL_CONTROLWORD || object->signal == SIGNAL_COB_ID ||
+                         (pdo_is_set_up(object->index) && object->sub != 0);
+    NumberText number = describe_number(object, (ObjectValue){.u = get_u32(bytes)});
+    if (is_bits) (void)snprintf(number.text, sizeof number.text, "0x%0*X", 2 * (int)size, get_u32(bytes));
+    return number;
 }

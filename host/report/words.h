@@ -1,7 +1,7 @@
 /* The names and reasons behind the firmware's numbers. Every function has an answer for any number. */
 #pragma once
 
-#include "drive/model.h"
+#include "host/export/describe.h"
 
 const char *words_for_bus_state(unsigned al_state);
 const char *words_for_nmt_state(unsigned nmt_state);
@@ -26,3 +26,7 @@ typedef struct {
 
 /* Such as "6099:01 (Speed during search for switch)"; only the address if the model has no such object. */
 ObjectLabel words_for_object(const Model *model, uint16_t index, uint8_t sub);
+/* The same for index << 8 | sub-index. */
+ObjectLabel words_for_address(const Model *model, uint32_t address);
+/* An object's bytes as they came over the bus, in the base that people use for it. */
+NumberText words_for_data(const Object *object, const uint8_t *data);

@@ -170,7 +170,8 @@ void ethercat_init(Ethercat *ethercat, Drive *drive) {
 
 void ethercat_poll(Ethercat *ethercat) {
     Drive *drive = ethercat->drive;
-    const uint32_t events = chip_get(drive, ESC_AL_EVENT, 2) & SERVED_EVENTS;
+    ethercat->events = (uint16_t)chip_get(drive, ESC_AL_EVENT, 2);
+    const uint32_t events = ethercat->events & SERVED_EVENTS;
     /* These reads acknowledge the events. */
     if (events & AL_EVENT_WATCHDOG) chip_get(drive, ESC_WATCHDOG_STATUS, 1);
     for (unsigned use = 0; (events & AL_EVENT_SM_ACTIVATION) && use < SM_USES; use++)

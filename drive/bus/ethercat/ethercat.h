@@ -7,8 +7,9 @@
 
 typedef struct {
     Drive *drive;
-    uint8_t state; /* AlState */
-    uint16_t code; /* AlCode; it stands until the master acknowledges it */
+    uint8_t state;   /* AlState */
+    uint16_t code;   /* AlCode; it stands until the master acknowledges it */
+    uint16_t events; /* the AL events that the last poll found, served or not */
     bool reported_unacknowledged;
     bool op_pending;      /* a strict drive has been asked for OP, and waits for outputs or SYNC0... */
     uint32_t asked_ticks; /* ...since then */

@@ -94,7 +94,7 @@ bool sync_poll(Sync *sync, Drive *drive, uint32_t al_events) {
     return pulsed && sync->pulsing;
 }
 
-static AlVerdict check_period(const EthercatLayout *layout, uint32_t period_ns) {
+AlVerdict sync_check_period(const EthercatLayout *layout, uint32_t period_ns) {
     if (period_ns < layout->min_cycle_ns) return (AlVerdict){AL_CODE_CYCLE_RANGE, period_ns, layout->min_cycle_ns};
     if (period_ns > layout->max_cycle_ns) return (AlVerdict){AL_CODE_CYCLE_RANGE, period_ns, layout->max_cycle_ns};
 
@@ -111,6 +111,11 @@ static AlVerdict check_period(const EthercatLayout *layout, uint32_t period_ns) 
     return nearest_ns == period_ns ? AL_FINE : (AlVerdict){AL_CODE_SYNC0_CYCLE, period_ns, nearest_ns};
 }
 
+bool sync_is_wanted(const Sync *sync) {
+    return (sync->activation & SYNC_UNIT_ON) || is_dc(sync->requested[PDO_RECEIVE].type) ||
+           is_dc(sync->requested[PDO_TRANSMIT].type);
+}
+
 AlVerdict sync_start(Sync *sync, Drive *drive) {
     sync->frame_cycle_ns = 0;
     sync_refresh(sync, drive);
@@ -121,12 +126,10 @@ AlVerdict sync_start(Sync *sync, Drive *drive) {
         status->error = false;
     }
 
-    const bool wants_dc = (sync->activation & SYNC_UNIT_ON) || is_dc(sync->requested[PDO_RECEIVE].type) ||
-                          is_dc(sync->requested[PDO_TRANSMIT].type);
-    if (!drive->setup.strict || !wants_dc) return AL_FINE;
+    if (!drive->setup.strict || !sync_is_wanted(sync)) return AL_FINE;
     if ((sync->activation & SYNC0_RUNS) != SYNC0_RUNS)
         return (AlVerdict){AL_CODE_DC_SET_UP, sync->activation, SYNC0_RUNS};
-    return check_period(&drive->setup.model->ethercat, sync->period_ns);
+    return sync_check_period(&drive->setup.model->ethercat, sync->period_ns);
 }
 
 AlVerdict sync_check_unchanged(Sync *sync, Drive *drive) {

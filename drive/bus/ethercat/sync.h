@@ -31,6 +31,11 @@ void sync_refresh(Sync *sync, Drive *drive);
 /* Returns true if SYNC0 has pulsed since the last call. */
 bool sync_poll(Sync *sync, Drive *drive, uint32_t al_events);
 
+/* The master has asked for distributed clocks, in the chip or in 1C32h or 1C33h. */
+bool sync_is_wanted(const Sync *sync);
+/* Whether the model takes this SYNC0 period. */
+AlVerdict sync_check_period(const EthercatLayout *layout, uint32_t period_ns);
+
 /* On entering SAFE-OP. Only a strict drive refuses. */
 AlVerdict sync_start(Sync *sync, Drive *drive);
 /* On a request for OP. Only a strict drive refuses. */
