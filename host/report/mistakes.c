@@ -17,10 +17,12 @@ static double real(uint32_t bits) {
 
 /* The model's own object for a signal, since axes and vendors put them in different places. */
 static ObjectLabel label_of(const Model *model, unsigned axis, unsigned signal) {
+    const Object *found = NULL; /* the first axis's row may serve them all */
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
-        if (object->signal == signal && object->axis == axis)
-            return words_for_object(model, object->index, object->sub);
-    return (ObjectLabel){"a setting of its profile"};
+        if (object->signal == signal && (object->axis == axis || object->axis == 0) &&
+            (!found || object->axis > found->axis))
+            found = object;
+    return found ? words_for_object(model, found->index, found->sub) : (ObjectLabel){"a setting of its profile"};
 }
 
 static const char *way_out_of(unsigned state) {

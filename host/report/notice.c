@@ -297,6 +297,8 @@ static void can_timeout(Notice *notice, const Model *model, const uint32_t *valu
     (void)model;
     if (values[0] == TRAFFIC_HEARTBEAT)
         notice_add(notice, "no heartbeat came from node %u for %u ms (1016h)", values[1] - CAN_ID_HEARTBEAT, values[2]);
+    else if (values[0] == TRAFFIC_SDO)
+        notice_add(notice, "no SDO or RPDO came for %u ms (the link-loss time), so the motors stop", values[2]);
     else if (values[0] == TRAFFIC_GUARDING)
         notice_add(notice, "no guarding request came for %u ms (100Ch times 100Dh)", values[2]);
     else
