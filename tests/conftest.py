@@ -18,7 +18,8 @@ USER = os.geteuid()
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_configure():
+def pytest_configure(config):
+    config.addinivalue_line("markers", "hints(*codes): the hints that this test's master may draw")
     try:
         _network.enter_as(0, 0)  # some tests need to be root, if only of a namespace
     except Error as error:

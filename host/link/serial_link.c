@@ -1,6 +1,7 @@
 #include "host/link/serial_link.h"
 
 #include "host/base/parse.h"
+#include "host/run/bench.h"
 
 #include <stdlib.h>
 #include <sys/timerfd.h>
@@ -17,16 +18,8 @@ static void send_reply(void *context, const uint8_t *data, size_t size) {
 }
 
 static void tell_mishap(void *context, SerialMishap mishap, unsigned number) {
-    enum { MOST_LINES = 5 };
-    SerialLink *link = context;
-    if (link->mishaps_told[mishap] == MOST_LINES) return;
-    const char *last = ++link->mishaps_told[mishap] == MOST_LINES ? " [not shown again]" : "";
-    if (mishap == SERIAL_NOISE)
-        say("Modbus: %u bytes make no request: cut short, a wrong checksum, or not RTU%s", number, last);
-    else if (mishap == SERIAL_NO_SUCH_UNIT)
-        say("Modbus: no drive with power has unit %u%s", number, last);
-    else
-        say("Modbus: several drives have unit %u, so their replies collided%s", number, last);
+    const Rig *rig = ((SerialLink *)context)->line.rig;
+    log_serial_mishap(bench_log(rig), rig, mishap, number);
 }
 
 bool serial_link_open(SerialLink *link, Rig *rig, const char *path, const char *baud, Failure *failure) {

@@ -15,7 +15,6 @@ typedef struct {
     SerialPort port;
     SerialLine line;
     int quiet_timer; /* on this machine's clock, even in lockstep: the pauses are the master's */
-    unsigned mishaps_told[SERIAL_MISHAPS];
     void (*divert)(void *context, const uint8_t *data,
                    size_t size); /* if not NULL, takes replies in the port's place */
     void *divert_context;

@@ -98,6 +98,7 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
     for (size_t i = 0; i < setup.count; i++)
         if (!set_up_station(bench, &bench->rig->stations[i], options, failure)) return false;
     if (!rehearse(setup, &options->plan, failure)) return false;
+    log_follow_injection(bench->log, &bench->rig->injection);
     if (!log_output_open(&bench->output, options->log_file, failure)) return false;
     if (!rig_start(bench->rig)) return FAIL(failure, "out of memory");
     if (bench->firmware && !firmware_has_started(bench->firmware, failure)) return false;

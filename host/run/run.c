@@ -212,6 +212,7 @@ static bool run_with_network(Run *run, int *status, Failure *failure) {
 }
 
 static bool judge_log(const Run *run, int *status, Failure *failure) {
+    log_finish(run->bench.log);
     const unsigned long long hints = log_recent(run->bench.log)->counts[LEVEL_HINT];
     if (run->options.fail_on_hint && hints && *status == EXIT_SUCCESS) {
         say("--fail-on-hint: the master drew %llu hint%s", hints, hints == 1 ? "" : "s");

@@ -49,7 +49,9 @@ static bool send_can(void *context, const CanFrame *frame) {
 
 static bool receive_can(void *context, CanFrame *frame) {
     const Station *station = context;
-    return can_take_received(station->can, station->position, frame);
+    if (!can_take_received(station->can, station->position, frame)) return false;
+    if (station->watcher) station->watcher(station->watcher_context, frame);
+    return true;
 }
 
 static void read_flash(void *context, uint32_t address, uint8_t *data, uint32_t size) {
@@ -194,6 +196,7 @@ static void poll_bus(Station *station) {
         canopen_poll(&station->canopen);
     else
         ethercat_poll(&station->ethercat);
+    if (station->watcher) station->watcher(station->watcher_context, NULL);
     if (!station->drive.restart_requested) return;
     if (!station->restart_by_tick) station->restart_by_tick = station->ticks + RESTART_PATIENCE_TICKS;
     if (!reply_waits(station) || station->ticks >= station->restart_by_tick) restart(station);

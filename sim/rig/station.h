@@ -17,6 +17,9 @@ typedef struct Station Station;
 
 typedef void StationReport(void *context, Station *station, const Event *event);
 
+/* Looks, and changes nothing: after each poll of the bus with no frame, and at each CAN frame before it is served. */
+typedef void StationWatcher(void *context, const CanFrame *frame);
+
 typedef struct {
     const Model *model;
     unsigned number; /* counts from 1 */
@@ -28,6 +31,8 @@ typedef struct {
 
 struct Station {
     StationSetup setup;
+    StationWatcher *watcher; /* NULL for none */
+    void *watcher_context;
     DriveSetup board;
     const struct Processor *processor; /* NULL unless the firmware runs elsewhere; see processor.h */
     Drive drive;

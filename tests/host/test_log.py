@@ -47,7 +47,7 @@ def test_a_refused_state_comes_with_its_reason(start_rig, start_master):
     assert re.search("refused OP with AL status code 0x0011: .* order .* is in PRE-OP", rig.log)
 
 
-def test_a_repeated_mistake_is_said_once_until_it_pauses(start_rig, start_master):
+def test_a_repeated_mistake_is_said_once_until_the_drive_restarts(start_rig, start_master):
     rig = start_rig("servo")
     drive = start_master(rig).drives[0]
     for lines in 1, 2:
@@ -55,7 +55,8 @@ def test_a_repeated_mistake_is_said_once_until_it_pauses(start_rig, start_master
             with pytest.raises(pysoem.SdoError):
                 drive.slave.sdo_write(0x607A, 0, bytes(2))
         assert len(re.findall("SDO write of 607A:00 .* its size is 4, and the data's 2", rig.log)) == lines
-        rig.step(2)
+        rig.power(1, "cycle")
+        drive = start_master(rig).drives[0]
 
 
 def test_a_scan_for_objects_does_not_flood(start_rig, start_master):
@@ -65,7 +66,7 @@ def test_a_scan_for_objects_does_not_flood(start_rig, start_master):
         with pytest.raises(pysoem.SdoError):
             drive.read(index)
     assert rig.log.count("there is no such object") == 50
-    assert messages(rig)[-1].endswith("[repeating: not shown until it pauses]")
+    assert messages(rig)[-1].endswith("[repeating: not shown until it pauses] [sdo-refused]")
 
 
 def test_a_state_that_flaps_does_not_flood(start_rig, start_master):

@@ -17,8 +17,8 @@ TEST(events_are_worded_with_their_numbers) {
         Event event;
         const char *code, *words;
     } cases[] = {
-        {{EVENT_BUS_REFUSED, 0, {4, 0x1D, 11, 9}}, "bus-state-refused", "length is 11, and should be 9"},
-        {{EVENT_BUS_REFUSED, 0, {4, 0x1E, 0, 9}}, "bus-state-refused", "not enabled"},
+        {{EVENT_BUS_REFUSED, 0, {4, 0x1D, 11, 9}}, "pdo-size", "length is 11, and should be 9"},
+        {{EVENT_BUS_REFUSED, 0, {4, 0x1E, 0, 9}}, "pdo-size", "not enabled"},
         {{EVENT_BUS_REFUSED, 0, {4, 0x1D, AL_FOUND_CONTROL_BYTE | 0x66, 0x64}},
          "bus-state-refused",
          "control byte is 0x66, and should be 0x64"},
@@ -27,7 +27,7 @@ TEST(events_are_worded_with_their_numbers) {
          "address is 0x1800, and should be 0x1000"},
         {{EVENT_BUS_REFUSED, 0, {8, 0x1B, 0, 0}}, "bus-state-refused", "first acknowledge AL status code 0x001B"},
         {{EVENT_BUS_REFUSED, 0, {4, 0x36, 300000, 250000}},
-         "bus-state-refused",
+         "dc-period",
          "300000 ns; the nearest that it takes is 250000"},
         {{EVENT_BUS_TRIPPED, 0, {4, 0x2C, 1000}}, "bus-tripped", "fell to SAFE-OP with AL status code 0x002C"},
         {{EVENT_SDO_REFUSED, 0, {0x5FFF01, ABORT_NO_OBJECT, 0}},

@@ -111,7 +111,7 @@ def test_silence_is_explained(start_rig):
     with opened(port_of(rig)) as port:
         unheard = frame("02 03 0000 0001") + frame("F8 03 0000 0001") + READ_MARK[:-1] + b"!"
         assert exchange(port, unheard + READ_MARK, 7) == MARK
-    assert "has unit 2\n" in rig.log and "has unit 248" in rig.log and "8 bytes make no request" in rig.log
+    assert "has unit 2" in rig.log and "has unit 248" in rig.log and "8 bytes make no request" in rig.log
 
 
 def test_in_lockstep_a_request_is_a_cycle_unless_process_data_runs(start_rig, start_master, connect):
