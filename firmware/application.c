@@ -22,7 +22,7 @@ void application_tick(const AxisSamples *samples, AxisOutputs *outputs) {
 static void start(void) {
     Drive *drive = &application.drive;
     DriveSetup setup = {.model = application_model};
-    AxisSamples samples[MAX_AXES];
+    AxisSamples samples[BOARD_AXES];
     const BoardSwitches switches = board_start(&setup.hardware, samples);
     if (switches.on_canopen && setup.model->on_canopen) setup.model = setup.model->on_canopen;
     setup.axes = model_memory;

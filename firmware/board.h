@@ -3,6 +3,8 @@
 
 #include "drive/storage/boot.h"
 
+enum { BOARD_AXES = 2 }; /* the most that a built-in model has */
+
 /* Both programs. */
 
 /* The boot loader uses only the flash calls. */
@@ -22,7 +24,7 @@ typedef struct {
 } BoardSwitches;
 
 /* Sets everything up with the bridge off and no ticks yet. Gives the board's calls and a first sample of each axis. */
-BoardSwitches board_start(Hardware *hardware, AxisSamples samples[MAX_AXES]);
+BoardSwitches board_start(Hardware *hardware, AxisSamples samples[BOARD_AXES]);
 /* From now on, the timer's interrupt reads the sensors, calls application_tick and loads the PWM. */
 void board_start_ticks(void);
 

@@ -62,7 +62,7 @@ static uint16_t receive_serial(void *context, uint8_t *data, uint16_t capacity) 
     return answer->size;
 }
 
-BoardSwitches board_start(Hardware *hardware, AxisSamples samples[MAX_AXES]) {
+BoardSwitches board_start(Hardware *hardware, AxisSamples samples[BOARD_AXES]) {
     const LinkHello hello = link_hello();
     LinkStart start;
     link_start();

@@ -57,7 +57,7 @@ typedef struct {
 } LinkHello;
 
 typedef struct {
-    AxisSamples samples[MAX_AXES];
+    AxisSamples samples[BOARD_AXES];
     BoardSwitches switches;
 } LinkStart;
 
@@ -66,8 +66,8 @@ typedef struct {
     uint8_t nmt_state, node_id, modbus_unit;
     uint8_t rpdo_lost, heartbeat_lost;
     uint8_t on_trial;
-    uint8_t has_brake[MAX_AXES];
-    uint8_t input_functions[MAX_AXES][MAX_INPUTS];
+    uint8_t has_brake[BOARD_AXES];
+    uint8_t input_functions[BOARD_AXES][MAX_INPUTS];
 } LinkSummary;
 
 /* An AxisStatus, with each fault as its place in the model's table, counting from 1. */

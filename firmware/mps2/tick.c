@@ -10,8 +10,8 @@ enum { EVENT_QUEUE = 16 };
 typedef void TickCode(const AxisSamples *samples, AxisOutputs *outputs);
 
 /* What a board has in its ADC's and PWM unit's registers, and the latter as the host knows them. */
-static AxisSamples adc[MAX_AXES];
-static AxisOutputs pwm[MAX_AXES], pwm_at_host[MAX_AXES];
+static AxisSamples adc[BOARD_AXES];
+static AxisOutputs pwm[BOARD_AXES], pwm_at_host[BOARD_AXES];
 
 static bool granted;
 static volatile bool ticked, awaited;
@@ -47,7 +47,7 @@ static void on_timer(void) {
 
 __attribute__((section(".interrupts"), used)) static Handler *const interrupts[] = {[TICK_INTERRUPT] = on_timer};
 
-void tick_start(const AxisSamples samples[MAX_AXES]) {
+void tick_start(const AxisSamples samples[BOARD_AXES]) {
     copy_bytes(adc, samples, sizeof adc);
     timing_cost = time_call(return_at_once) - 1;
     counts.known_loop = time_call(run_known_loop);

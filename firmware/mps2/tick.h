@@ -4,7 +4,7 @@
 #include "firmware/mps2/protocol.h"
 
 /* The first samples, from which the host's changes count. */
-void tick_start(const AxisSamples samples[MAX_AXES]);
+void tick_start(const AxisSamples samples[BOARD_AXES]);
 /* The ADC's results for the next tick. */
 void tick_load_samples(const uint8_t *changes, size_t size);
 /* Lets the timer interrupt once, after this many instructions. */

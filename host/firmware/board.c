@@ -65,7 +65,7 @@ static bool note_halt(EmulatedBoard *board, const LinkFrame *request) {
     char place[32] = "";
     if (get_u32(request->data + 1)) (void)snprintf(place, sizeof place, " at 0x%X", get_u32(request->data + 1));
     bool driven = false;
-    for (unsigned axis = 0; axis < MAX_AXES; axis++)
+    for (unsigned axis = 0; axis < BOARD_AXES; axis++)
         driven |= board->station->outputs[axis].bridge != BRIDGE_OFF;
     return note_trouble(board, "%s%s, and its handler left the bridge %s", causes[cause], place, driven ? "on" : "off");
 }

@@ -15,9 +15,9 @@ typedef struct {
     Lan9252Spi spi;
     LinkStart start;
     LinkSummary summary;
-    AxisSamples samples[MAX_AXES]; /* as the firmware knows them */
-    ForcedAbort forced_abort;      /* likewise */
-    LinkFrame answer;              /* to the last order that had one */
+    AxisSamples samples[BOARD_AXES]; /* as the firmware knows them */
+    ForcedAbort forced_abort;        /* likewise */
+    LinkFrame answer;                /* to the last order that had one */
     bool halt_explained;
     char trouble[512]; /* why it last stopped; empty if that was a restart that it asked for */
 } EmulatedBoard;

@@ -11,7 +11,7 @@ typedef struct {
 
     /* With `preempts`, a tick is held back, to fall somewhere within the background's work that follows it. */
     bool preempts, tick_is_held;
-    AxisSamples held_samples[MAX_AXES];
+    AxisSamples held_samples[BOARD_AXES];
     uint64_t random;
 
     char led_names[LINK_MAX_BYTES + 1];

@@ -24,7 +24,7 @@ typedef struct Processor {
 } Processor;
 
 /* For a processor: the first runs the plants for a tick, and the second is what follows a reset. */
-void station_sample(Station *station, AxisSamples samples[MAX_AXES]);
+void station_sample(Station *station, AxisSamples *samples);
 void station_boot(Station *station);
 
 /* These are as the firmware's calls of like name. For station_read_object, zero at least this much room. */

@@ -213,7 +213,7 @@ static uint64_t serve_events(Station *station, uint64_t until_ns) {
     return event_ns;
 }
 
-void station_sample(Station *station, AxisSamples samples[MAX_AXES]) {
+void station_sample(Station *station, AxisSamples *samples) {
     for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
         plant_tick(&station->plants[axis], &station->outputs[axis], &samples[axis]);
     station->ticks++;
