@@ -74,7 +74,8 @@ static bool may_switch(const Axis *axis) {
            power->state == STATE_FAULT_REACTION_ACTIVE || brake_waits || (power->holding_states >> power->state & 1);
 }
 
-static void check_axis(Trial *trial, unsigned number) {
+/* A state that changes after the axis has had its turn in a tick reaches the bridge in the next. */
+static void check_axis(Trial *trial, unsigned number, bool was_allowed) {
     const Axis *axis = &trial->station->drive.setup.axes[number];
     const AxisOutputs *outputs = &trial->station->outputs[number];
     const Plant *plant = &trial->station->plants[number];
@@ -82,7 +83,7 @@ static void check_axis(Trial *trial, unsigned number) {
     if (!trial->station->powered) return;
     for (unsigned phase = 0; phase < COUNT_OF(outputs->duty); phase++)
         REQUIRE(trial, outputs->duty[phase] >= 0 && outputs->duty[phase] <= 1);
-    REQUIRE(trial, outputs->bridge != BRIDGE_SWITCHING || may_switch(axis));
+    REQUIRE(trial, outputs->bridge != BRIDGE_SWITCHING || was_allowed || may_switch(axis));
     const float limit_a = fmaxf(axis->control.settings.current_limit_a, 0);
     REQUIRE(trial, fabsf(axis_feedback(axis)->current_command_a) <= limit_a * (1 + 4 * FLT_EPSILON));
     trial->ticks++;
@@ -91,9 +92,12 @@ static void check_axis(Trial *trial, unsigned number) {
 
 static void run(Trial *trial, unsigned ticks) {
     while (ticks--) {
+        bool allowed[MAX_AXES];
+        for (unsigned axis = 0; axis < trial->model->axis_count; axis++)
+            allowed[axis] = may_switch(&trial->station->drive.setup.axes[axis]);
         rig_advance(trial->rig, trial->rig->time_ns + TICK_NS);
         for (unsigned axis = 0; axis < trial->model->axis_count; axis++)
-            check_axis(trial, axis);
+            check_axis(trial, axis, allowed[axis]);
     }
 }
 
@@ -260,7 +264,8 @@ int main(int count, char **arguments) {
     int failures = 0;
     for (const Model *const *model = built_in_models; *model; model++)
         for (const Model *side = *model; side; side = side->on_canopen) {
-            const struct CMUnitTest tests[] = {cmocka_unit_test_prestate(the_rules_hold_whatever_happens, (void *)side)};
+            const struct CMUnitTest tests[] = {
+                cmocka_unit_test_prestate(the_rules_hold_whatever_happens, (void *)side)};
             failures += cmocka_run_group_tests_name(side->name, tests, NULL, NULL);
         }
     return failures;
