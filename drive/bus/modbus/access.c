@@ -7,7 +7,8 @@
 
 Abort access_read(Drive *drive, const Object *object, uint32_t *bits) {
     uint8_t data[sizeof(uint64_t)] = {0};
-    const Abort abort = object->type == TYPE_STRING ? ABORT_NONE : dictionary_read(drive, object, data);
+    Abort abort = drive_forced_abort(drive, object_address(object), false);
+    if (abort == ABORT_NONE && object->type != TYPE_STRING) abort = dictionary_read(drive, object, data);
     *bits = get_u32(data);
     if (object->type == TYPE_I8) *bits = (uint32_t)(int32_t)(int8_t)*bits;
     if (object->type == TYPE_I16) *bits = (uint32_t)(int32_t)(int16_t)*bits;
@@ -15,6 +16,8 @@ Abort access_read(Drive *drive, const Object *object, uint32_t *bits) {
 }
 
 Abort access_check(const Drive *drive, const Object *object, uint32_t bits) {
+    const Abort forced = drive_forced_abort(drive, object_address(object), false);
+    if (forced) return forced;
     if (!(object->flags & OBJECT_WRITE)) return ABORT_READ_ONLY;
     if (!command_is_allowed(drive, object)) return ABORT_LOCAL_CONTROL;
     return object_check_value(object, (ObjectValue){.u = bits});
