@@ -101,9 +101,10 @@ static void write_heading(Trace *trace) {
 static bool find_signal(TraceColumn *column, const char *name) {
     uint16_t index = 0;
     uint8_t sub = 0;
-    for (column->belief = STATE; column->belief < BELIEFS; column->belief++)
+    const bool has_axis = column->axis < column->station->setup.model->axis_count;
+    for (column->belief = STATE; has_axis && column->belief < BELIEFS; column->belief++)
         if (strcmp(name, belief_names[column->belief]) == 0) return true;
-    column->key = plant_key_find(&column->station->plants[column->axis], name);
+    column->key = has_axis ? plant_key_find(&column->station->plants[column->axis], name) : NULL;
     if (column->key) return true;
     if (column->axis != 0 || !parse_object_address(name, &index, &sub)) return false;
     const Object *object = dictionary_find(column->station->setup.model, index, sub);
@@ -123,11 +124,16 @@ static bool refuse_signal(const Rig *rig, const char *name, Failure *failure) {
     uint8_t sub = 0;
     if (parse_object_address(name, &index, &sub))
         return FAIL_USAGE(failure, "--trace-signals: no drive has a number that can be read at %04X:%02X", index, sub);
+    const Station *station = rig->stations;
+    while (station < rig->stations + rig->setup.count && !station->setup.model->axis_count)
+        station++;
+    if (station == rig->stations + rig->setup.count)
+        return FAIL_USAGE(failure, "no drive has an axis, so give --trace-signals objects only, such as 6000:01");
     Suggestion suggestion = {.typed = name};
     for (Belief belief = STATE; belief < BELIEFS; belief++)
         suggestion_offer(&suggestion, belief_names[belief]);
-    for (size_t i = 0; plant_key_at(&rig->stations[0].plants[0], i); i++)
-        suggestion_offer(&suggestion, plant_key_at(&rig->stations[0].plants[0], i)->name);
+    for (size_t i = 0; plant_key_at(station->plants, i); i++)
+        suggestion_offer(&suggestion, plant_key_at(station->plants, i)->name);
     return suggestion_fail(&suggestion, "signal", failure);
 }
 
@@ -139,7 +145,8 @@ static bool add_columns(Trace *trace, char *name, Failure *failure) {
     const size_t count_before = trace->column_count;
     bool is_known = false;
     for (Station *station = rig->stations; station < rig->stations + rig->setup.count; station++) {
-        for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++) {
+        /* A device with no axis still has objects. */
+        for (unsigned axis = 0; axis == 0 || axis < station->setup.model->axis_count; axis++) {
             TraceColumn column = {station, axis};
             if (!find_signal(&column, name)) continue;
             is_known = true;
