@@ -14,13 +14,14 @@ static const SdoTransfer *transfer_of(const Station *station) {
 /* NULL unless the master has broken the order in which a PDO is changed. */
 static const char *broken_order(const Station *station, uint16_t index, uint8_t sub, uint32_t abort) {
     const Drive *drive = &station->drive;
+    if (pdo_is_set_up(index) && abort == ABORT_COUNT_NOT_ZERO) return "the count in sub-index 0 is not 0";
+    if (pdo_is_set_up(index) && abort == ABORT_DEVICE_STATE) return "the bus is past PRE-OP";
+    if (station->processor) return NULL;
     if (station->can && pdo_is_set_up(index) && abort == ABORT_UNSUPPORTED_ACCESS)
         return (parameter_cob_id(drive, index - INDEX_PDO_TO_MAPPING, PDO_SUB_ID) & COB_INVALID)
                    ? "the count in sub-index 0 is not 0"
                    : "the PDO is still valid";
     if (pdo_is_set_up(index)) {
-        if (abort == ABORT_COUNT_NOT_ZERO) return "the count in sub-index 0 is not 0";
-        if (abort == ABORT_DEVICE_STATE) return "the bus is past PRE-OP";
         const uint32_t last_entry = (uint32_t)index << 8 | transfer_of(station)->data[0];
         const bool lacks_entry = sub == 0 && !transfer_of(station)->address.complete &&
                                  (abort == ABORT_NOT_MAPPABLE || abort == ABORT_VALUE) &&
@@ -68,6 +69,7 @@ static void sdo_refused(BusWatch *watch, const Event *event, Notice *notice) {
                                 : "in PRE-OP, write the count 0, then the entries, and then the count");
         return;
     }
+    if (station->processor) return;
     const SdoTransfer *transfer = transfer_of(station);
     const Object *object = dictionary_row(&station->drive, address);
     const bool for_value = abort == ABORT_VALUE || abort == ABORT_TOO_HIGH || abort == ABORT_TOO_LOW ||
@@ -105,6 +107,7 @@ static bool comes_by_pdo(const Station *station, unsigned axis, unsigned signal)
 }
 
 static void mistake(const Station *station, const Event *event, Notice *notice) {
+    if (station->processor) return;
     const unsigned axis = event->axis - 1U;
     const uint32_t *values = event->values;
     const FaultType *fault = station->drive.setup.axes[axis].faults.first;
@@ -127,6 +130,7 @@ bool explain_event(BusWatch *watch, const Event *event, Notice *notice) {
         if (strcmp(notice->code, "pdo-size") == 0) wrong_size(watch, notice);
         break;
     case EVENT_RESET_REFUSED: {
+        if (station->processor) break;
         /* The drive's own attempts are no mistake of the master's. */
         const Axis *axis = &station->drive.setup.axes[event->axis - 1];
         return !axis->settings.auto_reset || (axis->power.controlword & CONTROL_FAULT_RESET);

@@ -3,5 +3,6 @@
 
 #include "host/report/watch.h"
 
-/* As the event happens. It may change the code and the level too. False if the event is not worth telling. */
+/* As the event happens. It may change the code and the level too. False if the event is not worth telling.
+ * Firmware that runs on another processor gets only what needs no look into its memory. */
 bool explain_event(BusWatch *watch, const Event *event, Notice *notice);

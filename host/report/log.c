@@ -1,6 +1,7 @@
 #include "host/report/log.h"
 
 #include "drive/bus/ethercat/registers.h"
+#include "drive/dictionary/signal.h"
 #include "host/base/parse.h"
 #include "host/report/explain.h"
 #include "host/report/repeats.h"
@@ -108,6 +109,7 @@ static void look_at_bus(void *context, const CanFrame *frame) {
 static void start_watching(Log *log, Station *station) {
     DriveLog *drive = drive_log(log, station);
     drive->watch = (BusWatch){station, take_watch_hint, log, &log->disturbed_ns};
+    if (station->processor) return; /* its firmware's memory is out of sight */
     station->watcher = look_at_bus;
     station->watcher_context = &drive->watch;
 }
@@ -119,15 +121,23 @@ static bool begins_anew(const Station *station, const Event *event) {
            (event->kind == EVENT_NMT_STATE && event->values[1] == NMT_INITIALISING);
 }
 
-static Subject subject_of(const Event *event, const Notice *notice) {
+static bool has_own_controlword(const Model *model, unsigned axis) {
+    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+        if (object->signal == SIGNAL_CONTROLWORD && object->axis + 1U == axis) return true;
+    return false;
+}
+
+static Subject subject_of(const Model *model, const Event *event, const Notice *notice) {
     Subject subject = {notice->code, event->axis, {event->values[0], event->values[1]}};
     if (event->kind != EVENT_MISTAKE) return subject;
     /* Another target, or other bits beside the command, do not make it another mistake. */
     const uint32_t mistake = event->values[0];
-    if (mistake == MISTAKE_ENABLE_SEQUENCE || mistake == MISTAKE_ENABLE_BLOCKED || mistake == MISTAKE_RESET_NO_EDGE)
+    if (mistake == MISTAKE_ENABLE_SEQUENCE || mistake == MISTAKE_ENABLE_BLOCKED || mistake == MISTAKE_RESET_NO_EDGE) {
         subject.numbers[1] = event->values[2];
-    else if (mistake != MISTAKE_ZERO_PROFILE && mistake != MISTAKE_INTO_LIMIT)
+        if (!has_own_controlword(model, event->axis)) subject.axis = 1;
+    } else if (mistake != MISTAKE_ZERO_PROFILE && mistake != MISTAKE_INTO_LIMIT) {
         subject.numbers[1] = 0;
+    }
     return subject;
 }
 
@@ -143,8 +153,9 @@ void log_event(void *context, Station *station, const Event *event) {
 
     const uint64_t now_ns = station_time_ns(station);
     const bool is_hint = notice.level == LEVEL_HINT;
-    bool told = repeats_allow(is_hint ? &drive->hints : &drive->changes, subject_of(event, &notice), now_ns,
-                              is_hint ? same_mistake : same_change, &notice);
+    bool told =
+        repeats_allow(is_hint ? &drive->hints : &drive->changes, subject_of(station->setup.model, event, &notice),
+                      now_ns, is_hint ? same_mistake : same_change, &notice);
     if (told && (event->kind == EVENT_SDO_REFUSED || event->kind == EVENT_MODBUS_REFUSED)) {
         const Subject any_address = {notice.code, 0, {UINT32_MAX, event->values[1]}};
         told = repeats_allow(&drive->changes, any_address, now_ns, same_reason, &notice);
@@ -195,7 +206,7 @@ void log_serial_mishap(Log *log, const Rig *rig, SerialMishap mishap, unsigned n
 void log_finish(Log *log) {
     for (DriveLog *drive = log->drives; drive < log->drives + log->drive_count; drive++) {
         Station *station = drive->watch.station;
-        if (!station || !station->powered) continue;
+        if (!station || !station->powered || station->processor) continue;
         if (station->can)
             watch_can_finish(&drive->watch);
         else

@@ -143,11 +143,15 @@ static void sdo_refused(Notice *notice, const Model *model, const uint32_t *valu
 }
 
 static void value_ignored(Notice *notice, const Model *model, const uint32_t *values) {
+    enum { PACKED_TARGET_SUB = 3 }; /* of a drive with two wheels */
     const Object *object = object_at(model, values[0]);
     notice_add(notice, "ignored the value %s for %s: %s",
                object ? describe_number(object, (ObjectValue){.u = values[2]}).text : "stored",
                words_for_address(model, values[0]).text,
                values[1] ? words_for_abort(values[1]) : "it is stored, but has no function here");
+    if (object && values[1] == ABORT_INCOMPATIBLE && object->sub == PACKED_TARGET_SUB &&
+        (object->index == 0x60FF || object->index == 0x6071))
+        notice_add(notice, "; a packed target needs joint control, 200Fh = 1");
     add_range(notice, object, values[1]);
     add_choices(notice, object, values[1]);
 }
@@ -279,9 +283,9 @@ static void modbus_refused(Notice *notice, const Model *model, const uint32_t *v
 }
 
 static void modbus_stopped(Notice *notice, const Model *model, const uint32_t *values) {
-    (void)model;
     if (values[0])
-        notice_add(notice, "quick stop: no Modbus request came for %u ms", values[0]);
+        notice_add(notice, "%s: no Modbus request came for %u ms", model->modbus ? "the motors stop" : "quick stop",
+                   values[0]);
     else
         notice_add(notice, "quick stop: a fieldbus master took the axis over from Modbus");
 }
