@@ -54,6 +54,7 @@ void control_configure(Control *control) {
     const ControlSettings *settings = &control->settings;
     low_pass_tune(&control->velocity_filter, settings->velocity_filter_order, settings->velocity_filter_hz);
     command_filter_tune(&control->command_filter, settings->command_filter_s);
+    shaper_configure(&control->shaper, &settings->shaping);
     loops_configure(&control->loops, settings);
     foc_configure(&control->foc, settings);
     halls_configure(&control->halls, settings);
@@ -113,7 +114,8 @@ static inline void sense_servo(Control *control, const AxisSamples *samples) {
     Encoder *encoder = &control->encoder;
     const Position travel = encoder_follow(encoder, samples->encoder, samples->alarms);
     const float speed_rps = low_pass_step(&encoder->speed_rps, encoder->tick_speed_rps);
-    foc_measure(&control->foc, (Angle)encoder->position * control->foc.pole_pairs, speed_rps, samples->phase_current_a);
+    foc_measure(&control->foc, (Angle)encoder->position * control->foc.pole_pairs + control->foc.offset, speed_rps,
+                samples->phase_current_a);
     report_motion(control, encoder->position, travel, encoder->tick_speed_rps, control->foc.current_a);
 }
 
@@ -121,7 +123,8 @@ OFF_THE_SERVO_PATH static void sense_any(Control *control, const AxisSamples *sa
     if (control->settings_waiting && is_off(control)) take_waiting_settings(control);
     const bool servo = control->settings.motor.kind == MOTOR_SERVO;
     const bool direction_waits = control->reversed != control->settings.reversed;
-    control->plain_servo = servo && !direction_waits && !command_filter_acts(&control->command_filter);
+    control->plain_servo = servo && !direction_waits && !command_filter_acts(&control->command_filter) &&
+                           !control->shaper.acts && control->foc.max_weakening_a == 0;
     if (servo)
         sense_servo(control, samples);
     else if (is_stepper(control))
@@ -184,9 +187,17 @@ static void actuate_three_phases(Control *control, const Demand *demand, const A
     outputs->bridge = BRIDGE_SWITCHING;
 }
 
+static void weaken_field(Control *control) {
+    foc_weaken_field(&control->foc);
+    const float limit_a = non_negative(control->settings.current_limit_a), d_a = control->foc.command_d_a;
+    control->loops.current_limit_a = square_root(limit_a * limit_a - d_a * d_a);
+}
+
 OFF_THE_SERVO_PATH static void actuate_any(Control *control, const Demand *demand, const AxisSamples *samples,
                                            AxisOutputs *outputs) {
     if (command_filter_acts(&control->command_filter)) demand = command_filter_step(&control->command_filter, demand);
+    if (control->shaper.acts) demand = shaper_step(&control->shaper, &control->settings.shaping, demand);
+    if (control->foc.max_weakening_a > 0) weaken_field(control);
     if (is_stepper(control))
         actuate_stepper(control, demand, samples->link_v, outputs);
     else

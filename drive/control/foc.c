@@ -6,6 +6,11 @@
 /* The largest circle that SVPWM can make, less enough that rounding never takes a duty outside 0 to 1. */
 #define VOLTAGE_PER_LINK_V (0.9999F / SQRT_3)
 
+/* Field weakening keeps this share of the voltage in use, and the rest for the current loop to work with. */
+#define WEAKENED_VOLTAGE 0.95F
+#define WEAKENING_PER_S 400.0F
+#define MOST_WEAKENING 0.9F /* of the current limit, so that there is always torque to brake with */
+
 void foc_configure(Foc *foc, const ControlSettings *settings) {
     const MotorData *motor = &settings->motor;
     foc->pole_pairs = motor->pole_pairs;
@@ -14,6 +19,11 @@ void foc_configure(Foc *foc, const ControlSettings *settings) {
     foc->back_emf_v_per_rps = non_negative(TWO_PI / 1.5F * motor_torque_nm_per_a(motor));
     foc->rise_a_per_v = quotient(DUTY_DELAY_TICKS * TICK_S, motor->inductance_h);
     foc->gains = current_gains_for(settings);
+    foc->resistance_ohm = non_negative(motor->resistance_ohm);
+    foc->max_weakening_a =
+        smaller(non_negative(settings->field_weakening_a), MOST_WEAKENING * non_negative(settings->current_limit_a));
+    foc->command_d_a = larger(foc->command_d_a, -foc->max_weakening_a);
+    foc->offset = angle_of_turns(finite_value(settings->commutation_offset_deg) / 360);
 }
 
 void foc_measure(Foc *foc, Angle angle, float speed_rps, const float phase_current_a[2]) {
@@ -73,7 +83,7 @@ void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]) {
     /* The voltage that would hold the current as it is: the integrators, with the axes decoupled. */
     const Dq holding_v = {foc->integrator_v.d - reactance_ohm * (current_a.q + foc->rise_a),
                           foc->integrator_v.q + reactance_ohm * current_a.d + foc_back_emf_v(foc)};
-    const Dq wanted_v = {holding_v.d - foc->gains.v_per_a * current_a.d,
+    const Dq wanted_v = {holding_v.d + foc->gains.v_per_a * (foc->command_d_a - current_a.d),
                          holding_v.q + foc->gains.v_per_a * (command_a - current_a.q)};
     foc->command_a = command_a;
     apply_voltage(foc, wanted_v, link_v, duty);
@@ -84,8 +94,24 @@ void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]) {
     foc->rise_a = foc->rise_a_per_v * (foc->voltage_v.q - holding_v.q);
 }
 
-void foc_idle(Foc *foc, float link_v, float duty[3]) {
-    foc->command_a = foc->rise_a = 0;
+/* An ampere of negative d current frees the reactance in volts. At low speed that is next to nothing, and a voltage at
+ * its limit there is only the current loop making a step. */
+void foc_weaken_field(Foc *foc) {
+    const Dq used_v = foc->voltage_v;
+    const float spare_v =
+        WEAKENED_VOLTAGE * foc->voltage_limit_v - square_root(used_v.d * used_v.d + used_v.q * used_v.q);
+    const float reactance_ohm = magnitude(foc->reactance_ohm_per_rps * foc->speed_rps);
+    if (spare_v < 0 && reactance_ohm <= foc->resistance_ohm) return;
+    const float a_per_v = quotient(WEAKENING_PER_S * TICK_S, reactance_ohm + foc->resistance_ohm);
+    foc->command_d_a = clamp(foc->command_d_a + a_per_v * spare_v, -foc->max_weakening_a, 0);
+}
+
+void foc_apply_voltage(Foc *foc, Dq voltage_v, float link_v, float duty[3]) {
+    foc->command_a = foc->command_d_a = foc->rise_a = 0;
     foc->integrator_v = (Dq){0, 0};
-    apply_voltage(foc, (Dq){0, foc_back_emf_v(foc)}, link_v, duty);
+    apply_voltage(foc, voltage_v, link_v, duty);
+}
+
+void foc_idle(Foc *foc, float link_v, float duty[3]) {
+    foc_apply_voltage(foc, (Dq){0, foc_back_emf_v(foc)}, link_v, duty);
 }

@@ -1,6 +1,7 @@
 #include "drive/control/loops.h"
 
 #include "drive/control/bounds.h"
+#include "drive/control/stiffness.h"
 #include "drive/hardware.h"
 
 /* The share of the torque limit that a position error counts on for braking. The rest covers loads and lags. */
@@ -17,6 +18,8 @@
 #define LOOP_HANDOVER_PER_S 200.0F
 #define TORQUE_HANDOVER_PER_S 1000.0F /* quick, since no loop makes up for it */
 
+#define SPECIALISED __attribute__((always_inline)) static inline
+
 /* One tick's demand, made safe and put in amperes. */
 typedef struct {
     const GainSet *gains;
@@ -25,13 +28,46 @@ typedef struct {
     bool changed; /* the mode or the gain set is new */
 } Task;
 
-void loops_configure(Loops *loops, const ControlSettings *settings) {
+/* For `Loops.gain_set`: whichever set comes next, it is new. */
+enum { NO_SET = UINT8_MAX };
+
+void loops_configure_assists(Loops *loops, const ControlSettings *settings) {
+    bool pdff = false;
+    for (unsigned set = 0; set <= GAIN_SETS; set++)
+        pdff |= loops->gains[set].pdff > 0;
+    if (!pdff) loops->pdff_lag_rps = 0;
+    compensation_configure(&loops->compensation, settings);
+    loops->assisted = pdff || loops->injecting || compensation_acts(&loops->compensation);
+}
+
+static void configure_gains(Loops *loops, const ControlSettings *settings) {
     for (unsigned set = 0; set < GAIN_SETS; set++) {
         const GainSet *gains = &settings->gains[set];
         loops->gains[set] =
             (GainSet){non_negative(gains->position_per_s), non_negative(gains->velocity_a_per_rps),
-                      non_negative(gains->velocity_integral_per_s), non_negative(gains->integral_limit_a)};
+                      non_negative(gains->velocity_integral_per_s), non_negative(gains->integral_limit_a),
+                      gains->velocity_integral_per_s > 0 ? smaller(non_negative(gains->pdff), 1) : 0};
     }
+    const Stiffness level = stiffness_at(settings->stiffness_level);
+    GainSet *stiff = &loops->gains[STIFFNESS_SET];
+    if (loops->gain_set == STIFFNESS_SET && level.position_per_s != stiff->position_per_s) loops->gain_set = NO_SET;
+    *stiff = (GainSet){level.position_per_s, non_negative(TWO_PI * level.velocity_hz * loops->inertia_a_per_rps2),
+                       level.integral_per_s, loops->gains[0].integral_limit_a, loops->gains[0].pdff};
+}
+
+static void configure_torque_filters(Loops *loops, const ControlSettings *settings) {
+    float hz =
+        settings->use_stiffness ? stiffness_at(settings->stiffness_level).torque_filter_hz : settings->torque_filter_hz;
+    if (settings->max_torque_filter_hz > 0 && hz > settings->max_torque_filter_hz) hz = 0;
+    low_pass_tune(&loops->torque_filter, settings->torque_filter_order, hz);
+    loops->notched = false;
+    for (unsigned n = 0; n < NOTCHES; n++) {
+        notch_tune(&loops->notches[n], &settings->notches[n], loops->unfiltered_command_a);
+        loops->notched |= notch_acts(&loops->notches[n]);
+    }
+}
+
+void loops_configure(Loops *loops, const ControlSettings *settings) {
     loops->current_limit_a = non_negative(settings->current_limit_a);
     loops->nm_per_a = non_negative(motor_torque_nm_per_a(&settings->motor));
     loops->a_per_nm = quotient(1, loops->nm_per_a);
@@ -43,7 +79,9 @@ void loops_configure(Loops *loops, const ControlSettings *settings) {
     loops->torque_feedforward_a_per_rps2 = non_negative(settings->torque_feedforward * loops->inertia_a_per_rps2);
     low_pass_tune(&loops->velocity_feedforward_filter, 1, settings->velocity_feedforward_hz);
     low_pass_tune(&loops->torque_feedforward_filter, 1, settings->torque_feedforward_hz);
-    low_pass_tune(&loops->torque_filter, settings->torque_filter_order, settings->torque_filter_hz);
+    configure_gains(loops, settings);
+    configure_torque_filters(loops, settings);
+    loops_configure_assists(loops, settings);
 }
 
 static float fade(float handover, float per_s) {
@@ -114,21 +152,43 @@ static float integrate(const Task *task, float integrator_a, float step_a, float
     return step_a * shortfall > 0 ? integrator_a : integrator_a + step_a;
 }
 
-static float run_velocity_loop(Loops *loops, const Task *task, const Demand *demand, float wanted_rps, float shortfall,
-                               Feedback *feedback) {
+/* PDFF is a PI loop whose command is filtered: the share that the proportional term must not see comes in at the
+ * integrator's pace. In this form the integrator holds only the load, so its limit keeps its meaning. */
+static float withhold_for_pdff(Loops *loops, const GainSet *gains, float command_rps, const Feedback *feedback) {
+    const float last_rps = loops->mode >= CONTROL_VELOCITY ? feedback->velocity_command_rps : feedback->velocity_rps;
+    loops->pdff_lag_rps =
+        fade(loops->pdff_lag_rps + (command_rps - last_rps), smaller(gains->velocity_integral_per_s, TICK_HZ));
+    return gains->pdff * loops->pdff_lag_rps;
+}
+
+static float compensate(Loops *loops, const Task *task, const Demand *demand, const Feedback *feedback) {
+    const float offset_rps = finite_value(demand->velocity_offset_rps);
+    const bool positioning = demand->mode == CONTROL_POSITION;
+    const float open_loop_rps = offset_rps + (positioning ? feedback->velocity_feedforward_rps : task->velocity_rps);
+    const float demanded_rps = task->velocity_rps != 0 ? task->velocity_rps : offset_rps;
+    if (demand->mode != loops->mode) compensation_restart(&loops->compensation, demanded_rps, open_loop_rps);
+    return compensation_step(&loops->compensation, demanded_rps, open_loop_rps,
+                             positioning ? task->gains->position_per_s : 0);
+}
+
+SPECIALISED float run_velocity_loop(Loops *loops, const Task *task, const Demand *demand, float wanted_rps,
+                                    float shortfall, bool assisted, Feedback *feedback) {
     const GainSet *gains = task->gains;
     feedback->speed_limited = magnitude(wanted_rps) > task->speed_limit_rps;
-    feedback->velocity_command_rps = bounded(wanted_rps, task->speed_limit_rps);
-    feedback->velocity_error_rps = feedback->velocity_command_rps - feedback->velocity_rps;
+    const float command_rps = bounded(wanted_rps, task->speed_limit_rps);
+    float error_rps = feedback->velocity_error_rps = command_rps - feedback->velocity_rps;
+    if (assisted) error_rps -= withhold_for_pdff(loops, gains, command_rps, feedback);
+    feedback->velocity_command_rps = command_rps;
 
     /* At the speed limit the axis does not accelerate, whatever the demand does. */
     const float acceleration_rps2 = feedback->speed_limited ? 0 : finite_value(demand->motion.acceleration_rps2);
-    const float feedforward_a =
+    float feedforward_a =
         low_pass_step(&loops->torque_feedforward_filter, loops->torque_feedforward_a_per_rps2 * acceleration_rps2);
+    if (assisted) feedforward_a += compensate(loops, task, demand, feedback);
 
     const bool integrating = !demand->clear_integrator && gains->velocity_integral_per_s > 0;
     const float integrator_a = integrating ? bounded(feedback->integrator_a, gains->integral_limit_a) : 0;
-    const float proportional_a = gains->velocity_a_per_rps * feedback->velocity_error_rps;
+    const float proportional_a = gains->velocity_a_per_rps * error_rps;
     const float command_a =
         hand_over(loops, task, proportional_a + integrator_a + feedforward_a + task->torque_a, LOOP_HANDOVER_PER_S);
 
@@ -164,7 +224,7 @@ static void enter_mode(Loops *loops, const Task *task, uint8_t mode, Feedback *f
     feedback->velocity_feedforward_rps = 0;
     if (mode == CONTROL_TORQUE) {
         feedback->velocity_command_rps = 0;
-        feedback->velocity_error_rps = 0;
+        feedback->velocity_error_rps = loops->pdff_lag_rps = 0;
         low_pass_reset(&loops->torque_feedforward_filter, 0);
         feedback->integrator_a += loops->torque_offset_a;
     } else if (loops->mode == CONTROL_TORQUE) {
@@ -173,7 +233,7 @@ static void enter_mode(Loops *loops, const Task *task, uint8_t mode, Feedback *f
 }
 
 void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback) {
-    const uint8_t gain_set = demand->gain_set < GAIN_SETS ? demand->gain_set : 0;
+    const uint8_t gain_set = demand->gain_set <= STIFFNESS_SET ? demand->gain_set : 0;
     const Task task = {
         .gains = &loops->gains[gain_set],
         .velocity_rps = finite_value(demand->motion.velocity_rps),
@@ -187,22 +247,29 @@ void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *fe
     if (demand->source != loops->source && demand->mode >= CONTROL_VELOCITY && loops->mode >= CONTROL_VELOCITY)
         feedback->integrator_a += loops->torque_offset_a - task.torque_a;
 
+    const bool assisted = loops->assisted;
     float wanted_a;
     if (demand->mode == CONTROL_TORQUE) {
         wanted_a = run_torque_mode(loops, &task, feedback);
     } else {
-        const float wanted_rps = demand->mode == CONTROL_POSITION
-                                     ? run_position_loop(loops, &task, demand, feedback)
-                                     : task.velocity_rps + finite_value(demand->velocity_offset_rps);
-        wanted_a = run_velocity_loop(loops, &task, demand, wanted_rps, shortfall, feedback);
+        float wanted_rps = demand->mode == CONTROL_POSITION
+                               ? run_position_loop(loops, &task, demand, feedback)
+                               : task.velocity_rps + finite_value(demand->velocity_offset_rps);
+        if (assisted) wanted_rps += loops->test_signal.velocity_rps;
+        wanted_a = run_velocity_loop(loops, &task, demand, wanted_rps, shortfall, assisted, feedback);
         loops->torque_offset_a = task.torque_a;
     }
+
+    if (assisted) wanted_a += loops->test_signal.loop_a;
 
     /* The limits act again after the filter, which may overshoot or lag behind a limit that has just fallen. */
     loops->unfiltered_command_a = clamp(wanted_a, task.min_a, task.max_a);
     feedback->torque_limited = loops->unfiltered_command_a != wanted_a;
-    feedback->current_command_a =
-        clamp(low_pass_step(&loops->torque_filter, loops->unfiltered_command_a), task.min_a, task.max_a);
+    float filtered_a = loops->unfiltered_command_a;
+    if (loops->notched) filtered_a = notch_step(&loops->notches[1], notch_step(&loops->notches[0], filtered_a));
+    filtered_a = low_pass_step(&loops->torque_filter, filtered_a);
+    if (assisted) filtered_a += loops->test_signal.command_a;
+    feedback->current_command_a = clamp(filtered_a, task.min_a, task.max_a);
     feedback->torque_command_nm = feedback->current_command_a * loops->nm_per_a;
 
     loops->mode = demand->mode;
@@ -214,7 +281,9 @@ void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *fe
 void loops_stop(Loops *loops, Feedback *feedback) {
     loops->mode = CONTROL_OFF;
     loops->last_velocity_rps = feedback->velocity_rps;
-    loops->torque_offset_a = loops->handover_a = 0;
+    loops->torque_offset_a = loops->handover_a = loops->pdff_lag_rps = loops->unfiltered_command_a = 0;
+    for (unsigned n = 0; n < NOTCHES; n++)
+        notch_reset(&loops->notches[n], 0);
     low_pass_reset(&loops->torque_feedforward_filter, 0);
     low_pass_reset(&loops->torque_filter, 0);
 

@@ -1,4 +1,4 @@
-/* Sine and cosine without a maths library. */
+/* Sine, cosine and the exponential without a maths library. */
 #pragma once
 
 #include "drive/base/position.h"
@@ -28,4 +28,13 @@ static inline Phasor phasor_at(Angle angle) {
 /* For 0 <= turns < 1. */
 static inline float sine_of_turns(float turns) {
     return phasor_at((Angle)(turns * 0x1p32F)).sine;
+}
+
+/* Within 1e-5 of itself for x from -6 to 6. */
+static inline float exponential(float x) {
+    const float y = x / 32;
+    float power = 1 + y * (1 + y / 2 * (1 + y / 3 * (1 + y / 4 * (1 + y / 5))));
+    for (int squarings = 0; squarings < 5; squarings++)
+        power *= power;
+    return power;
 }

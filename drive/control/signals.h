@@ -7,6 +7,9 @@
 
 typedef enum { CONTROL_OFF, CONTROL_TORQUE, CONTROL_VELOCITY, CONTROL_POSITION } ControlMode;
 
+/* The source of a demand that holds or stops the axis. It starts from where the shaft is, with no lag to make up. */
+enum { NO_SOURCE };
+
 /* A change of mode, or of gain set, is bumpless: the torque carries on from where it was. */
 typedef struct {
     uint8_t mode;              /* ControlMode */
@@ -20,6 +23,13 @@ typedef struct {
     bool clear_integrator;
     bool short_windings; /* while the mode is CONTROL_OFF, which brakes the motor */
 } Demand;
+
+/* Test signals, which add to the loops' own. Signs are the axis's. */
+typedef struct {
+    float velocity_rps; /* to the velocity command, before the speed limit */
+    float loop_a;       /* to the velocity loop's output, or the torque command: before the limits and filters */
+    float command_a;    /* to the current command: after the filters, and before the limits act again */
+} TestSignal;
 
 /* Signed in the axis's direction. */
 typedef struct {

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum { QUOTED_BYTES = 60 };
 
@@ -26,7 +27,7 @@ static void append_quoted(char error[PLANT_ERROR_BYTES], const char *text) {
 }
 
 static bool parse_number(const PlantKey *key, const char *text, PlantValue *value) {
-    if (key->none_allowed && strcmp(text, "none") == 0) {
+    if (key->none_allowed && strcasecmp(text, "none") == 0) {
         *value = (PlantValue){PLANT_NONE};
         return true;
     }
@@ -40,15 +41,15 @@ static bool parse_number(const PlantKey *key, const char *text, PlantValue *valu
 }
 
 static bool parse_flag(const char *text, PlantValue *value) {
-    const bool flag = strcmp(text, "true") == 0;
-    if (!flag && strcmp(text, "false") != 0) return false;
+    const bool flag = strcasecmp(text, "true") == 0;
+    if (!flag && strcasecmp(text, "false") != 0) return false;
     *value = (PlantValue){PLANT_FLAG, .flag = flag};
     return true;
 }
 
 static bool parse_word(const PlantKey *key, const char *text, PlantValue *value) {
     for (size_t i = 0; plant_key_word(key, i); i++) {
-        if (strcmp(plant_key_word(key, i), text) != 0) continue;
+        if (strcasecmp(plant_key_word(key, i), text) != 0) continue;
         *value = (PlantValue){PLANT_WORD, .word = plant_key_word(key, i)};
         return true;
     }

@@ -37,8 +37,15 @@ const MotorSheet *motor_sheet_in(MotorFamily family, size_t index) {
 }
 
 uint16_t motor_sheet_number(const MotorSheet *sheet) {
-    const MotorSheet *listed = motor_sheet_find(sheet->name);
-    return listed && !sheet->altered ? (uint16_t)(listed - sheets + 1) : 0;
+    if (!sheet->altered) return (uint16_t)(motor_sheet_find(sheet->name) - sheets + 1);
+    const float figures[] = {sheet->pole_pairs,         sheet->line_resistance_ohm, sheet->line_inductance_h,
+                             sheet->torque_nm_per_arms, sheet->rated_torque_nm,     sheet->rotor_inertia_kgm2,
+                             sheet->max_speed_rpm};
+    uint32_t words[sizeof figures / sizeof figures[0]], hash = 0;
+    memcpy(words, figures, sizeof words);
+    for (size_t i = 0; i < sizeof words / sizeof words[0]; i++)
+        hash = (hash ^ hash >> 16 ^ words[i]) * 0x9E3779B1U;
+    return (uint16_t)(0x8000U | hash >> 17);
 }
 
 const MotorSheet *motor_sheet_find(const char *name) {

@@ -28,5 +28,5 @@ const MotorSheet *motor_sheet_at(size_t index);
 const MotorSheet *motor_sheet_in(MotorFamily family, size_t index);
 /* NULL if there is none of that name. */
 const MotorSheet *motor_sheet_find(const char *name);
-/* Its place in the table, from 1; 0 for a custom motor. */
+/* Its place in the table, from 1. A custom motor's is from 32,768, and follows from its figures. */
 uint16_t motor_sheet_number(const MotorSheet *sheet);

@@ -263,6 +263,23 @@ void plant_set_mechanics(Plant *plant, PlantMechanics *mechanics, void *context)
     plant_configure(plant);
 }
 
+bool plant_nameplate(const Plant *plant, Nameplate *plate) {
+    const MotorSheet *sheet = &plant->sheet;
+    if (plant->family != FAMILY_SERVO || plant->encoder_blank) return false;
+    *plate = (Nameplate){
+        .motor = {.pole_pairs = sheet->pole_pairs,
+                  .resistance_ohm = sheet->line_resistance_ohm / 2,
+                  .inductance_h = sheet->line_inductance_h / 2,
+                  .torque_nm_per_arms = sheet->torque_nm_per_arms,
+                  .rotor_inertia_kgm2 = sheet->rotor_inertia_kgm2,
+                  .rated_current_arms =
+                      sheet->altered ? sheet->rated_torque_nm / sheet->torque_nm_per_arms : sheet->rated_current_arms,
+                  .max_speed_rps = sheet->max_speed_rpm / 60},
+        .label = {motor_sheet_number(sheet), sheet->rated_power_w, sheet->line_emf_v_per_krpm},
+    };
+    return true;
+}
+
 void plant_power(Plant *plant, bool on) {
     if (on == plant->powered) return;
     plant->powered = on;

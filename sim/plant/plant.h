@@ -95,6 +95,9 @@ void plant_peek(const Plant *plant, AxisSamples *samples);
 /* NULL removes them. */
 void plant_set_mechanics(Plant *plant, PlantMechanics *mechanics, void *context);
 
+/* What the encoder's memory says of the motor. False if it is blank, or the motor is no servo. */
+bool plant_nameplate(const Plant *plant, Nameplate *plate);
+
 /* Keep calling plant_tick while the power is off: the mechanics move on, and `outputs` are ignored. */
 void plant_power(Plant *plant, bool on);
 
