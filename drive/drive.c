@@ -18,6 +18,7 @@ void drive_init(Drive *drive, const DriveSetup *setup, const AxisSamples *sample
     dictionary_init(drive);
     storage_load(drive);
     dictionary_apply_all(drive);
+    nameplate_adopt(drive);
     if (model->hooks.start) model->hooks.start(drive);
     for (unsigned n = 0; n < model->axis_count; n++)
         axis_start(&kept.axes[n], &samples[n]);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "drive/base/position.h"
+#include "drive/control/nameplate.h"
 #include "drive/event.h"
 
 #include <stdbool.h>
@@ -99,6 +100,9 @@ typedef struct {
     /* Background. The RS-485 port, through the board's buffers. Receiving returns how many bytes there were. */
     void (*serial_send)(void *context, const uint8_t *data, uint16_t size);
     uint16_t (*serial_receive)(void *context, uint8_t *data, uint16_t capacity);
+
+    /* At power-up; may be NULL. Reads an axis's encoder's memory. False means that it holds no motor data. */
+    bool (*read_nameplate)(void *context, unsigned axis, Nameplate *plate);
 
     /* Background. Addresses count from the start of the drive's own area. False means that the flash failed. */
     void (*flash_read)(void *context, uint32_t address, uint8_t *data, uint32_t size);

@@ -61,7 +61,10 @@ static void update_demand_limits(Axis *axis) {
     demand->speed_limit_rps = smaller(settings->max_motor_speed_rps, axis->control.settings.motor.max_speed_rps);
     if (axis->mode == MODE_PROFILE_TORQUE || axis->mode == MODE_CYCLIC_TORQUE)
         demand->speed_limit_rps = smaller(demand->speed_limit_rps, settings->torque_mode_speed_rps);
-    demand->gain_set = (uint8_t)inputs_number(&axis->inputs, INPUT_GAIN_BIT_0);
+    const bool by_inputs =
+        input_is_assigned(&axis->inputs, INPUT_GAIN_BIT_0) || input_is_assigned(&axis->inputs, INPUT_GAIN_BIT_1);
+    demand->gain_set = control_choose_gain_set(&axis->control, demand,
+                                               by_inputs ? (int)inputs_number(&axis->inputs, INPUT_GAIN_BIT_0) : -1);
     demand->clear_integrator = input_is_active(&axis->inputs, INPUT_CLEAR_INTEGRATOR);
 }
 

@@ -121,7 +121,7 @@ bool limits_bound_velocity(Axis *axis, Motion *motion) {
         const unsigned side = side_of(velocity_rps);
         const float room = larger(0, room_rev(limits, side, axis_feedback(axis)->position));
         const float braking_rps = square_root(2 * ramps_for_stop(axis, STOP_ON_QUICK_RAMP).deceleration_rps2 * room);
-        const float landing_rps = axis->control.settings.gains[axis->demand.gain_set].position_per_s * room;
+        const float landing_rps = control_gains(&axis->control, axis->demand.gain_set)->position_per_s * room;
         const float allowed_rps = smaller(braking_rps, landing_rps);
         set_soft_holding(axis, side, magnitude(velocity_rps) > allowed_rps || (limits->soft_holding && room < 0.01F));
         velocity_rps = clamp(velocity_rps, -allowed_rps, allowed_rps);

@@ -11,7 +11,9 @@ static void count(uint32_t *time_ms, bool holds) {
 
 float windows_lag_rev(const Axis *axis) {
     if (axis->demand.mode != CONTROL_POSITION) return 0;
-    return position_to_rev(position_sub(axis->demand.motion.position, axis_feedback(axis)->position));
+    /* What the command's own filters hold back is no error of the axis. */
+    return position_to_rev(position_sub(axis->demand.motion.position, axis_feedback(axis)->position)) -
+           axis->control.shaper.lag_rev;
 }
 
 static bool in_position(const Axis *axis) {

@@ -30,7 +30,7 @@ static const FaultType faults[] = {
     {0xFF01, "motor overload",                CAUSE_MOTOR_OVERLOAD,     FAULT_COAST, ERROR_VENDOR},
     {0xFF02, "encoder internal fault",        CAUSE_ENCODER_INTERNAL,   FAULT_COAST, ERROR_VENDOR},
     {0xFF03, "encoder not identified",        CAUSE_NONE,               FAULT_COAST, ERROR_VENDOR},
-    {0xFF04, "encoder data unreadable",       CAUSE_NONE,               FAULT_COAST, ERROR_VENDOR},
+    {0xFF04, "encoder data unreadable",       CAUSE_NAMEPLATE,          FAULT_COAST, ERROR_VENDOR, .needs_restart = true},
     {0xFF05, "encoder data checksum",         CAUSE_NONE,               FAULT_COAST, ERROR_VENDOR},
     {0xFF06, "encoder data version",          CAUSE_NONE,               FAULT_COAST, ERROR_VENDOR},
     {0xFF08, "data import guard",             CAUSE_NONE,               FAULT_COAST, ERROR_VENDOR, .needs_restart = true},
@@ -82,6 +82,7 @@ const Model model_cd300e = {
             .forcing_needs_bus = true,
             .brake_bit_releases = true,
         },
+    .control = &(const ControlSettings){.max_torque_filter_hz = 994},
     .ethercat =
         {
             .mailbox_out_address = 0x1000,

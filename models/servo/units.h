@@ -35,11 +35,14 @@ static const Unit auto_homing_rules =
 static const Unit input_functions = CHOICES(BASE_CHOICE,
     {0, INPUT_NONE}, {1, INPUT_LIMIT_NEGATIVE}, {2, INPUT_LIMIT_POSITIVE}, {3, INPUT_HOME}, {4, INPUT_PROBE_1},
     {5, INPUT_PROBE_2}, {6, INPUT_ENABLE}, {7, INPUT_FAULT_RESET}, {8, INPUT_QUICK_STOP}, {9, INPUT_HALT},
-    {10, INPUT_START_HOMING}, {11, INPUT_CLEAR_POSITION});
+    {10, INPUT_START_HOMING}, {11, INPUT_CLEAR_POSITION}, {12, INPUT_GAIN_BIT_0}, {13, INPUT_GAIN_BIT_1});
 static const Unit output_functions = CHOICES(BASE_CHOICE,
     {0, OUTPUT_NONE}, {1, OUTPUT_READY}, {2, OUTPUT_FAULT}, {3, OUTPUT_ENABLED}, {4, OUTPUT_TARGET_REACHED},
     {5, OUTPUT_STANDSTILL}, {6, OUTPUT_HOMED}, {7, OUTPUT_AT_LIMIT}, {8, OUTPUT_BRAKE_RELEASED});
+static const Unit nameplate_rules = CHOICES(BASE_CHOICE, {0, NAMEPLATE_IGNORED}, {1, NAMEPLATE_OFFERED});
 
+static const Unit ticks = {"62.5 us", BASE_CORE, 1};
+static const Unit decibel = {"dB", BASE_CORE, 1};
 static const Unit permille_per_s = {"0.1 % of rated torque a second", BASE_RATED_TORQUE, 0.001F};
 static const Unit rated_current_permille = {"0.1 % of rated current", BASE_RATED_CURRENT, 0.001F};
 static const Unit milliamp_rms = {"mA rms", BASE_CORE, 0.001F};
@@ -54,6 +57,19 @@ static const Unit amp_per_rps = {"A per rev/s", BASE_CORE, 1};
 
 #define REAL(index, sub, flags, name, value, signal, unit, lowest, highest) \
     {index, sub, TYPE_F32, flags, name, {.f = (value)}, signal, unit, {.f = (lowest)}, {.f = (highest)}}
+#define REAL_OF(which, index, sub, name, value, signal, unit, lowest, highest) \
+    {index, sub, TYPE_F32, RWS, name, {.f = (value)}, signal, unit, {.f = (lowest)}, {.f = (highest)}, .element = (which)}
+#define GAIN_SET(index, set) \
+    GROUP(index, 5, "Gain set " #set), \
+    REAL_OF(set, index, 1, "Position gain", 90, SIGNAL_POSITION_GAIN, &per_s, 0, 2000), \
+    REAL_OF(set, index, 2, "Velocity gain", 0.9F, SIGNAL_VELOCITY_GAIN, &amp_per_rps, 0, 1000), \
+    REAL_OF(set, index, 3, "Velocity integral gain", 80, SIGNAL_VELOCITY_INTEGRAL, &per_s, 0, 2000), \
+    REAL_OF(set, index, 4, "Integral limit", 11.1F, SIGNAL_INTEGRAL_LIMIT, &unit_amp, 0, 100), \
+    REAL_OF(set, index, 5, "PDFF share", 0, SIGNAL_PDFF, NULL, 0, 1)
+#define NOTCH(index, which, letter) \
+    REAL_OF(which, index, 3 * (which) + 1, "Frequency " letter ", or 0 for none", 0, SIGNAL_NOTCH_FREQUENCY, &unit_hz, 0, 8000), \
+    REAL_OF(which, index, 3 * (which) + 2, "Width " letter " at half the depth", 45, SIGNAL_NOTCH_WIDTH, &unit_hz, 0, 4000), \
+    REAL_OF(which, index, 3 * (which) + 3, "Depth " letter, 50, SIGNAL_NOTCH_DEPTH, &decibel, 0, 100)
 #define PIN(index, sub, type, name, value, signal, ...) {index, sub, type, RWS, name " " #sub, {value}, signal, __VA_ARGS__, .element = (sub) - 1}
 #define IN_FUNCTION(index, sub, value) PIN(index, sub, TYPE_U8, "Input", value, SIGNAL_INPUT_FUNCTION, &input_functions)
 #define IN_INVERTED(index, sub, value) PIN(index, sub, TYPE_U8, "Input", value, SIGNAL_INPUT_INVERTED, RANGE(0, 1))

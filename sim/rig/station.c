@@ -54,6 +54,10 @@ static bool receive_can(void *context, CanFrame *frame) {
     return true;
 }
 
+static bool read_nameplate(void *context, unsigned axis, Nameplate *plate) {
+    return plant_nameplate(&((Station *)context)->plants[axis], plate);
+}
+
 static void read_flash(void *context, uint32_t address, uint8_t *data, uint32_t size) {
     flash_read(&((Station *)context)->flash, address, data, size);
 }
@@ -84,6 +88,7 @@ bool station_init(Station *station, const StationSetup *setup) {
                      .can_receive = model->canopen ? receive_can : NULL,
                      .serial_send = serial_line_drive_send,
                      .serial_receive = serial_line_drive_receive,
+                     .read_nameplate = read_nameplate,
                      .flash_read = read_flash,
                      .flash_program = program_flash,
                      .flash_erase = erase_flash},
