@@ -122,13 +122,9 @@ static void hold_or_short(Axis *axis, const WheelState *wheel) {
     axis->demand.short_windings = axis->power.state == STATE_FAULT && setting(drive, SHORT_ON_ALARM);
 }
 
-/* The manual's own start-up enables the drive with no mode, so that is a mistake only once there is a target. */
-static void check_mode(Axis *axis, WheelState *wheel) {
-    const bool lacks_mode = axis->settings.mode == MODE_NONE && power_runs_mode(&axis->power) &&
-                            (has_work(axis) || (axis->settings.controlword & CONTROL_START));
-    if (lacks_mode && !wheel->lacks_mode) mistakes_report(axis, MISTAKE_NO_MODE, 0, 0, 0);
-    wheel->lacks_mode = lacks_mode;
-    axis->mistakes.was_running = true;
+/* The manual's own start-up enables the drive with no mode, so the hint for that waits until there is a target. */
+static void excuse_missing_mode(Axis *axis) {
+    if (!has_work(axis) && !(axis->settings.controlword & CONTROL_START)) axis->mistakes.modeless_ms = 0;
 }
 
 static void note_state(WheelState *wheel, PowerState state) {
@@ -158,6 +154,6 @@ void zlac_command(Drive *drive, unsigned wheel) {
     note_state(own, (PowerState)axis->power.state);
     take_commands(axis);
     check_target_speed(axis);
-    check_mode(axis, own);
+    excuse_missing_mode(axis);
     hold_or_short(axis, own);
 }

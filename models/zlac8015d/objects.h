@@ -16,8 +16,7 @@ static const Unit unit_hundredth_volt = {"0.01 V", BASE_CORE, 0.01F};
 static const Unit unit_current_slope = {"mA/s", BASE_CORE, MILLIAMP_NM};
 
 /* The manual gives gains and filters no unit. Each is in proportion to its number, and the default suits the plant. */
-static const Unit unit_speed_filter = {"3 Hz", BASE_CORE, 3};
-static const Unit unit_torque_filter = {"3 Hz", BASE_CORE, 3};
+static const Unit unit_3_hz = {"3 Hz", BASE_CORE, 3};
 static const Unit unit_current_gain = {"2.5 mV/A", BASE_CORE, 0.0025F};
 static const Unit unit_current_integral = {"5/3 /s", BASE_CORE, 5 / 3.0F};
 static const Unit unit_speed_gain = {"0.07 A/(rev/s)", BASE_CORE, 0.07F};
@@ -103,11 +102,11 @@ static const Object objects[] = {
     PAIR(0x2015, TYPE_U16, SETTING, "Maximum current", {300}, SIGNAL_CURRENT_LIMIT, &unit_tenth_amp, RANGE(0, 300)),
     PAIR(0x2016, TYPE_U16, SETTING, "Overload time", {300}, SIGNAL_MODEL_SETTING, &unit_10_ms, RANGE(0, 6553)),
     PAIR(0x2017, TYPE_U16, SETTING, "Following error limit", {409}, SIGNAL_FOLLOWING_WINDOW, &unit_10_counts, RANGE(1, 6553)),
-    GAIN(0x2018, "Speed smoothing", 50, SIGNAL_VELOCITY_FILTER, &unit_speed_filter),
+    GAIN(0x2018, "Speed smoothing", 50, SIGNAL_VELOCITY_FILTER, &unit_3_hz),
     GAIN(0x2019, "Current Kp", 600, SIGNAL_CURRENT_GAIN, &unit_current_gain),
     GAIN(0x201A, "Current Ki", 300, SIGNAL_CURRENT_INTEGRAL, &unit_current_integral),
     GAIN(0x201B, "Feed-forward smoothing", 100, SIGNAL_VELOCITY_FEEDFORWARD_FILTER, &unit_hz),
-    GAIN(0x201C, "Torque smoothing", 100, SIGNAL_TORQUE_FILTER, &unit_torque_filter),
+    GAIN(0x201C, "Torque smoothing", 100, SIGNAL_TORQUE_FILTER, &unit_3_hz),
     GAIN(0x201D, "Speed Kp", 500, SIGNAL_VELOCITY_GAIN, &unit_speed_gain),
     GAIN(0x201E, "Speed Ki", 100, SIGNAL_VELOCITY_INTEGRAL, &unit_speed_integral),
     GAIN(0x201F, "Speed Kf", 1000, SIGNAL_MODEL_SETTING, &unit_tenth_percent),

@@ -1,4 +1,4 @@
-/* The drive's ramps are times: from rest to the commanded speed, and from the present speed to rest. */
+/* The drive's ramps are times: from the start speed to the commanded one, and from the present one to rest. */
 #include "drive/profile/ramps.h"
 #include "models/zlac8015d/wheels.h"
 
@@ -53,8 +53,9 @@ void zlac_plan_ramps(Axis *axis) {
     const float cruise_rps = positions && runs_on ? smaller(settings->profile_velocity_rps, top_rps) : 0;
     settings->start_speed_rps = RPM_RPS * (float)wheel_setting(axis, positions ? POSITION_START_SPEED : START_SPEED).u;
 
-    const float up_rps = larger(larger(magnitude(target_rps), cruise_rps), RPM_RPS);
-    const float down_rps = larger(larger(magnitude(now_rps), cruise_rps), RPM_RPS);
+    const float skipped_rps = runs_on ? settings->start_speed_rps : 0; /* a stop ramps all the way down */
+    const float up_rps = larger(larger(magnitude(target_rps), cruise_rps) - settings->start_speed_rps, RPM_RPS);
+    const float down_rps = larger(larger(magnitude(now_rps), cruise_rps) - skipped_rps, RPM_RPS);
     const float up_s = seconds(axis, ACCELERATION_TIME);
     const bool at_rest = cruise_rps == 0 && magnitude(now_rps) < settings->start_speed_rps;
     const float down_s = at_rest ? SHORTEST_S : seconds(axis, DECELERATION_TIME);

@@ -85,7 +85,6 @@ typedef struct {
     bool ramps_stale;
     bool was_enabled;   /* since power-up */
     bool no_quick_stop; /* bit 5, which the V4 keeps in Switch on disabled */
-    bool lacks_mode;    /* and that has been reported */
 } WheelState;
 
 /* Lives in Drive.model_state. */
