@@ -24,8 +24,8 @@ class Event:
     """One thing that a drive did or met. `code` is stable; `message` is for people, and may be reworded."""
 
     time_s: float
-    drive: int | None
-    axis: int | None
+    drive: int  # 0 is the whole rig
+    axis: int  # 0 is the whole drive
     level: Literal["info", "hint", "fault"]
     code: str
     message: str
