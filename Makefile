@@ -9,7 +9,7 @@ PYTEST = env --default-signal=INT,QUIT DRIVE402_PROGRAM="$$PWD"/$(CHECKED)/drive
     scripts/rust.sh .venv/bin/python -m pytest -n 2
 CTEST = ctest --test-dir $(CHECKED) --parallel 2 --output-on-failure --no-tests=error
 
-.PHONY: all demo test quick lint format cortex-m vcan bench docs clean configure-checked checked
+.PHONY: all demo deb test quick lint format cortex-m vcan bench docs clean configure-checked checked
 .NOTPARALLEL:
 
 all:
@@ -21,6 +21,10 @@ demo:
 	@scripts/install.sh demo
 	@$(MAKE) all
 	build/drive402 run cd300e -- .venv/bin/python examples/move_servo.py
+
+deb:
+	@scripts/install.sh deb
+	@packaging/deb.sh build/deb
 
 configure-checked:
 	@cmake -S . -B $(CHECKED) -DDRIVE402_TESTS=ON -DDRIVE402_SANITIZE=ON -DDRIVE402_WERROR=ON >/dev/null

@@ -1,5 +1,6 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(host_libraries REQUIRED IMPORTED_TARGET inih jansson libmnl libxml-2.0 yaml-0.1)
+include(${PROJECT_SOURCE_DIR}/packaging/requirements.cmake)
+require_libraries(host_libraries inih=libinih-dev jansson=libjansson-dev libmnl=libmnl-dev libxml-2.0=libxml2-dev
+                  yaml-0.1=libyaml-dev)
 
 # It is loaded into other people's programs, which have no sanitizers.
 file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.c)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the named jobs need and this machine lacks: system packages with apt, Python packages into .venv.
-# Usage: scripts/install.sh build|demo|test|lint|cortex-m|vcan...
+# Usage: scripts/install.sh build|demo|deb|test|lint|cortex-m|vcan...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/rust.sh
@@ -66,6 +66,11 @@ need_python() {
     need python3-venv "$python" -c 'import ensurepip'
     need ca-certificates test -d /etc/ssl/certs
     requirements+=("$1")
+}
+
+need_deb() {
+    need dpkg-dev has dpkg-shlibdeps
+    need file has file
 }
 
 need_cortex_m() {
@@ -138,8 +143,16 @@ for job in "$@"; do
         need_build
         need_python demo
         ;;
+    deb)
+        need_build
+        need_deb
+        ;;
     test)
         need_build
+        need_deb
+        need ccache has ccache
+        need git has git
+        need groff-base has groff
         need_cortex_m
         need_python test
         need libcmocka-dev pkg-config --exists cmocka
@@ -160,7 +173,7 @@ for job in "$@"; do
         need shellcheck has shellcheck
         rust_tools+=(clippy fmt)
         ;;
-    *) fail "unknown job '$job'; choose from build, demo, test, lint, cortex-m and vcan" ;;
+    *) fail "unknown job '$job'; choose from build, demo, deb, test, lint, cortex-m and vcan" ;;
     esac
 done
 

@@ -47,7 +47,7 @@ check "ruff format" ruff format --quiet --check
 check mypy each '*.py' ':!tests/' -- mypy --strict
 check rustfmt each '*Cargo.toml' -- -n 1 cargo fmt --check --manifest-path
 check clippy each '*Cargo.toml' -- -I {} cargo clippy --quiet --locked --all-targets --manifest-path {} -- -D warnings
-check shellcheck each '*.sh' .ci/run -- shellcheck --external-sources
+check shellcheck each '*.sh' '*.bash' .ci/run -- shellcheck --external-sources
 
 if ((${#failed[@]})); then
     printf 'lint: %s failed\n' "${failed[@]}" >&2
