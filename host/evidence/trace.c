@@ -6,6 +6,7 @@
 #include "host/base/suggest.h"
 #include "host/control/views.h"
 #include "host/report/words.h"
+#include "sim/rig/processor.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +30,7 @@ struct TraceColumn {
 };
 
 static void write_belief(RecordFile *file, const TraceColumn *column) {
-    const AxisStatus axis = drive_axis_status(&column->station->drive, column->axis);
+    const AxisStatus axis = station_axis_status(column->station, column->axis);
     switch (column->belief) {
     case STATE: record_file_print(file, "%s", words_for_power_state(axis.power_state)); break;
     case MODE: record_file_print(file, "%d", axis.mode); break;
@@ -49,8 +50,8 @@ static void write_plant_value(RecordFile *file, PlantValue value) {
 }
 
 static void write_object(RecordFile *file, const TraceColumn *column) {
-    uint8_t data[2 * sizeof(uint64_t)] = {0};
-    if (dictionary_read(&column->station->drive, column->object, data) != ABORT_NONE) return;
+    uint8_t data[PROCESSOR_MAX_OBJECT_BYTES + sizeof(uint64_t)] = {0};
+    if (station_read_object(column->station, column->object, data) != ABORT_NONE) return;
     json_t *value = view_value(column->object, data);
     if (json_is_integer(value)) record_file_print(file, "%lld", json_integer_value(value));
     if (json_is_real(value)) record_file_print(file, "%.15g", json_real_value(value));
