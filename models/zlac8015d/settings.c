@@ -64,10 +64,11 @@ static void configure_terminals(Drive *drive) {
 static void follow_targets(Drive *drive, const Object *object, uint32_t left) {
     const uint32_t packed = setting(drive, left + PACKED);
     if (object_address(object) == left + PACKED) {
+        /* Past the rows' range, since too high a speed is a fault and not a refusal. */
+        ObjectValue *wheel_values = &drive->setup.values[object - drive->setup.model->objects - PACKED];
         const bool ignored = drive->setup.strict && !setting(drive, JOINT_CONTROL);
         for (unsigned wheel = 0; wheel < WHEELS && !ignored; wheel++)
-            drive->setup.values[object - drive->setup.model->objects - PACKED + wheel].i =
-                (int16_t)(packed >> 16 * wheel);
+            wheel_values[wheel].i = (int16_t)(packed >> 16 * wheel);
         if (ignored && packed != 0)
             drive_report(drive, (Event){EVENT_VALUE_IGNORED, .values = {left + PACKED, ABORT_INCOMPATIBLE, packed}});
     }
