@@ -48,8 +48,10 @@ static bool has_can(const drive402_rig *rig) {
 int drive402_ethercat(drive402_rig *rig, uint8_t *frame, size_t size) {
     if (!has_ethercat(rig)) return -1;
     Rig *drives = rig->bench.rig;
+    handle_enter(rig);
     const EscPassage passage = rig_pass_frame(drives, frame, size, drives->time_ns);
     rig_finish_frame(drives, passage);
+    handle_leave(rig);
     return passage.answered;
 }
 
@@ -63,7 +65,9 @@ bool drive402_can_send(drive402_rig *rig, const drive402_can_frame *frame) {
         return FAIL_USAGE(handle_failure(), "a CAN frame has at most 8 bytes, not %u", frame->size);
     CanFrame sent = {frame->id, frame->extended, frame->remote, frame->size};
     if (!frame->remote) memcpy(sent.data, frame->data, frame->size);
+    handle_enter(rig);
     rig_pass_can_frame(rig->bench.rig, &sent, rig->bench.rig->time_ns);
+    handle_leave(rig);
     return true;
 }
 
@@ -92,7 +96,9 @@ int drive402_modbus(drive402_rig *rig, const uint8_t *request, size_t size, uint
     }
     rig->modbus_reply = reply;
     rig->modbus_reply_bytes = 0;
+    handle_enter(rig);
     if (serial_line_receive(&rig->serial, request, size)) serial_line_quiet(&rig->serial);
+    handle_leave(rig);
     rig->serial.receiver = (RtuReceiver){0}; /* what was cut short must not join the next request */
     return (int)rig->modbus_reply_bytes;
 }

@@ -24,6 +24,14 @@ bool handle_is_free(const drive402_rig *rig) {
     return !rig->in_callback || FAIL(handle_failure(), "a rig cannot be used from its own mechanics callback");
 }
 
+void handle_enter(drive402_rig *rig) {
+    rig->callers_locale = uselocale(rig->our_locale);
+}
+
+void handle_leave(const drive402_rig *rig) {
+    uselocale(rig->callers_locale);
+}
+
 Plant *handle_plant(drive402_rig *rig, unsigned drive, unsigned axis) {
     if (!handle_is_free(rig)) return NULL;
     const Rig *drives = rig->bench.rig;
@@ -64,10 +72,10 @@ static bool suits_a_library(const RunOptions *options, Failure *failure) {
 }
 
 static bool boot(drive402_rig *rig, Failure *failure) {
-    const locale_t callers = uselocale(rig->plain_numbers);
+    handle_enter(rig);
     const bool started = run_options_parse(&rig->options, rig->words, failure) &&
                          suits_a_library(&rig->options, failure) && bench_start(&rig->bench, &rig->options, failure);
-    uselocale(callers);
+    handle_leave(rig);
     if (!started) return false;
     rig->bench.output.quiet = true;
     handle_connect_buses(rig);
@@ -77,11 +85,13 @@ static bool boot(drive402_rig *rig, Failure *failure) {
 
 static void release(drive402_rig *rig) {
     if (!rig) return;
+    handle_enter(rig);
     bench_free(&rig->bench);
+    handle_leave(rig);
     run_options_free(&rig->options);
     for (char **word = rig->words; word && *word; word++)
         free(*word);
-    if (rig->plain_numbers) freelocale(rig->plain_numbers);
+    if (rig->our_locale) freelocale(rig->our_locale);
     free((void *)rig->words);
     free(rig->mechanics);
     free(rig->result);
@@ -90,8 +100,8 @@ static void release(drive402_rig *rig) {
 
 drive402_rig *drive402_open(const char *const *words) {
     drive402_rig *rig = calloc(1, sizeof *rig);
-    if (rig) rig->plain_numbers = newlocale(LC_ALL_MASK, "C", NULL);
-    if (!rig || !rig->plain_numbers || !copy_words(rig, words))
+    if (rig) rig->our_locale = newlocale(LC_ALL_MASK, "C", NULL);
+    if (!rig || !rig->our_locale || !copy_words(rig, words))
         failure_set(handle_failure(), EXIT_OWN_FAILURE, "out of memory");
     else if (boot(rig, handle_failure()))
         return rig;
@@ -103,7 +113,9 @@ bool drive402_close(drive402_rig *rig) {
     if (!rig) return true;
     if (!handle_is_free(rig)) return false;
     Failure *failure = handle_failure();
+    handle_enter(rig);
     const bool kept = bench_keep_state(&rig->bench, failure) && log_output_check(&rig->bench.output, failure);
+    handle_leave(rig);
     release(rig);
     return kept;
 }
@@ -113,10 +125,12 @@ bool drive402_step(drive402_rig *rig, uint64_t duration_ns) {
     if (!handle_is_free(rig)) return false;
     if (duration_ns > day_ns) return FAIL_USAGE(handle_failure(), "a step may be at most a day");
     Rig *drives = rig->bench.rig;
+    handle_enter(rig);
     if (!drives->setup.lockstep)
         rig_advance(drives, drives->time_ns + duration_ns);
     else if (duration_ns)
         rig_step(drives, duration_ns);
+    handle_leave(rig);
     return true;
 }
 

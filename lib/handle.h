@@ -24,7 +24,7 @@ struct drive402_rig {
     char **words; /* the options point into them */
     RunOptions options;
     Bench bench;
-    locale_t plain_numbers; /* the caller's locale may write 0,5 */
+    locale_t our_locale, callers_locale;
     bool in_callback;
 
     CanInbox can;
@@ -42,6 +42,10 @@ struct drive402_rig {
 Failure *handle_failure(void);
 /* Whether the caller may use the rig now. */
 bool handle_is_free(const drive402_rig *rig);
+/* Around anything that runs the drives. Any tick may read a rig file's event or write a trace, and the caller's locale
+ * may write 0,5. */
+void handle_enter(drive402_rig *rig);
+void handle_leave(const drive402_rig *rig);
 /* NULL if there is no such axis. */
 Plant *handle_plant(drive402_rig *rig, unsigned drive, unsigned axis);
 

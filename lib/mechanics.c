@@ -18,7 +18,9 @@ static void call_user(void *context, const PlantMotion *plant, PlantLoad *load) 
                                     .motor_torque_nm = plant->motor_torque_nm};
     drive402_load wanted = {load->torque_nm, load->inertia_kgm2};
     mechanics->rig->in_callback = true;
+    handle_leave(mechanics->rig);
     mechanics->callback(mechanics->context, &motion, &wanted);
+    handle_enter(mechanics->rig);
     mechanics->rig->in_callback = false;
     *load = (PlantLoad){.torque_nm = narrow(wanted.torque_nm), .inertia_kgm2 = narrow(wanted.inertia_kgm2)};
 }

@@ -32,7 +32,7 @@ static json_t *serve(drive402_rig *rig, char *command, uint64_t *step_ns) {
 /* Returns the result, which the caller releases, or NULL after a failure. */
 __attribute__((format(printf, 2, 3))) static json_t *ask(drive402_rig *rig, const char *format, ...) {
     if (!handle_is_free(rig)) return NULL;
-    const locale_t callers = uselocale(rig->plain_numbers);
+    handle_enter(rig);
     char command[MAX_REQUEST_BYTES];
     va_list arguments;
     va_start(arguments, format);
@@ -40,7 +40,7 @@ __attribute__((format(printf, 2, 3))) static json_t *ask(drive402_rig *rig, cons
     va_end(arguments);
     uint64_t step_ns = 0;
     json_t *reply = fits ? serve(rig, command, &step_ns) : NULL;
-    uselocale(callers);
+    handle_leave(rig);
     if (step_ns && drive402_step(rig, step_ns)) reply = request_step_done(rig->bench.rig);
 
     const char *error = fits ? "out of memory" : "the command is too long";

@@ -10,8 +10,7 @@ from drive402 import Rig
 def test_a_profile_move_arrives(start_rig: Callable[..., Rig]) -> None:
     rig = start_rig("servo", bus="canopen", plant={"position_rev": 0})
     with canopen.Network(rig.can_bus()).connect() as network:
-        node = canopen.RemoteNode(1, canopen.ObjectDictionary())
-        network.add_node(node)
+        node = network.add_node(1)
         node.sdo.RESPONSE_TIMEOUT = 10
 
         def write(index: int, size: int, value: int) -> None:
