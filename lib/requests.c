@@ -98,7 +98,9 @@ bool drive402_plant_get(drive402_rig *rig, unsigned drive, unsigned axis, const 
     const Plant *plant = handle_plant(rig, drive, axis);
     const PlantKey *found = find_key(plant, key);
     if (!found) return false;
+    handle_enter(rig);
     const PlantValue truth = plant_get(plant, found);
+    handle_leave(rig);
     *value = truth.kind == PLANT_NUMBER ? truth.number : truth.kind == PLANT_FLAG ? (double)truth.flag : (double)NAN;
     return true;
 }

@@ -2,6 +2,8 @@
 #include "tests/support/check.h"
 
 #include <drive402.h>
+#include <langinfo.h>
+#include <locale.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -197,6 +199,26 @@ TEST(the_users_mechanics_swing_as_the_formula_says) {
     assert_true(drive402_close(rig));
 }
 
+static void note_decimal_point(void *point, const drive402_motion *motion, drive402_load *load) {
+    (void)motion, (void)load;
+    *(char *)point = *nl_langinfo(RADIXCHAR);
+}
+
+/* lib/CMakeLists.txt makes the locale, and names its folder in LOCPATH. */
+TEST(a_locale_with_a_decimal_comma_changes_no_number) {
+    assert_non_null(setlocale(LC_NUMERIC, "de_DE"));
+    char point = 0;
+    drive402_rig *rig = OPEN("servo", "--plant=friction_nm=0.5");
+    assert_true(drive402_plant_set(rig, 1, 1, "load_torque_nm", 0.25));
+    assert_near(truth(rig, "friction_nm") + truth(rig, "load_torque_nm"), 0.75, 0);
+    assert_true(drive402_set_mechanics(rig, 1, 1, note_decimal_point, &point));
+    assert_string_equal(drive402_request(rig, "step 0.125"), "0.125");
+    assert_true(drive402_close(rig));
+    assert_int_equal(point, ',');
+    assert_string_equal(nl_langinfo(RADIXCHAR), ",");
+    assert_non_null(setlocale(LC_NUMERIC, "C"));
+}
+
 static void *spin(void *position_rev) {
     drive402_rig *rig = OPEN("servo", "--plant=load_torque_nm=0.02");
     drive402_step(rig, 200 * MS);
@@ -232,6 +254,7 @@ int main(void) {
         cmocka_unit_test(bad_words_are_refused),
         cmocka_unit_test(a_mistake_is_a_hint_and_nothing_is_printed),
         cmocka_unit_test(the_users_mechanics_swing_as_the_formula_says),
+        cmocka_unit_test(a_locale_with_a_decimal_comma_changes_no_number),
         cmocka_unit_test(rigs_in_threads_share_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
