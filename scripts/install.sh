@@ -153,6 +153,7 @@ for job in "$@"; do
         need ccache has ccache
         need git has git
         need groff-base has groff
+        need locales test -f /usr/share/i18n/locales/de_DE
         need_cortex_m
         need_python test
         need libcmocka-dev pkg-config --exists cmocka
