@@ -139,7 +139,7 @@ static const char *text_of(const Drive *drive, const Object *object) {
 }
 
 uint32_t dictionary_size(const Drive *drive, const Object *object) {
-    if (object->flags & OBJECT_WIDE) return object_size(object);
+    if (object->flags & OBJECT_WIDE) return get_u16(extras_value(drive, object) + wide_length_at(object));
     return object_size(&(Object){.type = object->type, .text = text_of(drive, object)});
 }
 
@@ -148,7 +148,7 @@ Abort dictionary_read(Drive *drive, const Object *object, uint8_t *data) {
     const Abort abort = check_guard(drive, object, false);
     if (abort != ABORT_NONE) return abort;
     if (object->flags & OBJECT_WIDE) {
-        copy_bytes(data, extras_value(drive, object), object_size(object));
+        copy_bytes(data, extras_value(drive, object), dictionary_size(drive, object));
         return ABORT_NONE;
     }
     if (object->type == TYPE_STRING) {
@@ -179,6 +179,7 @@ static Abort write_wide(Drive *drive, const Object *object, const uint8_t *data,
     if (size > object_size(object)) return ABORT_TOO_LONG;
     fill_bytes(extras_value(drive, object), 0, object_size(object));
     copy_bytes(extras_value(drive, object), data, size);
+    put_u16(extras_value(drive, object) + wide_length_at(object), (uint16_t)(size > 0 ? size : 1));
     return ABORT_NONE;
 }
 
@@ -232,7 +233,7 @@ void dictionary_init(Drive *drive) {
     fill_bytes(extras_at(drive, 0), 0, model->extra_bytes);
     for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++) {
         *slot_of(drive, object) = object->initial;
-        if (object->flags & OBJECT_WIDE) copy_bytes(extras_value(drive, object), object->text, object_size(object));
+        if (object->flags & OBJECT_WIDE) copy_bytes(extras_value(drive, object), object->text, wide_room(object));
     }
 }
 

@@ -6,7 +6,8 @@
 
 typedef struct Drive Drive;
 
-/* On EtherCAT the extra memory starts with two buffers, for what the stack's own are too small. */
+/* On CAN the extra memory starts with the state of the PDOs, if they are more than the stack's own.
+ * On EtherCAT the extra memory starts with two buffers, for what the stack's own are too small. */
 enum { EXTRA_BUFFER_BYTES = 1488, EXTRA_OUTPUTS = 0, EXTRA_SCRATCH = EXTRA_BUFFER_BYTES };
 
 /* The CoE details of an SII. */
@@ -53,7 +54,16 @@ static inline uint8_t *extras_buffer(const Drive *drive, uint32_t offset, uint8_
     return size <= room ? own : extras_at(drive, offset);
 }
 
-/* The object_size bytes of a row with OBJECT_WIDE. */
+/* A row with OBJECT_WIDE has object_size bytes, then a zero that ends a string, then the length that it reads as. Its
+ * `text` is laid out alike. */
+static inline uint32_t wide_length_at(const Object *object) {
+    return object_size(object) + 1;
+}
+
+static inline uint32_t wide_room(const Object *object) {
+    return wide_length_at(object) + (uint32_t)sizeof(uint16_t);
+}
+
 static inline uint8_t *extras_value(const Drive *drive, const Object *object) {
     return extras_at(drive, object->initial.u);
 }
