@@ -14,7 +14,7 @@
 #include <string.h>
 #include <time.h>
 
-#define BLANKS " \t\r\n"
+#define BLANKS " \t"
 #define HEX_DIGITS "0123456789ABCDEFabcdef"
 
 enum { MAX_LINE_BYTES = 1024, MAX_WORDS = 80, BASE_ID_DIGITS = 3, EXTENDED_ID_DIGITS = 8 };
@@ -27,8 +27,12 @@ static bool take_line(PacketFile *file, char line[MAX_LINE_BYTES], bool *fits) {
     uint8_t byte = 0;
     while (taken < MAX_LINE_BYTES - 1 && packet_file_take(file, &byte, 1)) {
         taken++;
-        if (byte == '\n') break;
-        if (byte != 0 && isascii(byte)) line[length++] = (char)byte;
+        if (byte == 0 || !isascii(byte)) continue;
+        const bool ended_already = byte == '\n' && file->after_return;
+        file->after_return = byte == '\r';
+        if (ended_already) continue;
+        if (byte == '\n' || byte == '\r') break;
+        line[length++] = (char)byte;
     }
     line[length] = '\0';
     *fits = taken < MAX_LINE_BYTES - 1;

@@ -32,7 +32,7 @@ typedef struct {
     } interfaces[MAX_INTERFACES];
     size_t interface_count;
     char can_name[64]; /* the first interface of a candump log */
-    bool other_can_seen;
+    bool other_can_seen, after_return;
     uint8_t *block;
     uint64_t time_ns;          /* of the last packet */
     unsigned long long number; /* of the last packet as Wireshark counts them, or of the last line */

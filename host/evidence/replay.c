@@ -62,8 +62,9 @@ static void ignore_modbus_reply(void *context, const uint8_t *data, size_t size)
     (void)context, (void)data, (void)size; /* the tap has it */
 }
 
-static void ignore_mishap(void *context, SerialMishap mishap, unsigned number) {
-    (void)context, (void)mishap, (void)number;
+static void tell_mishap(void *context, SerialMishap mishap, unsigned number) {
+    const Replay *replay = context;
+    log_serial_mishap(replay->bench.log, replay->rig, mishap, number);
 }
 
 /* The rig's time for a packet. It never goes back, and long pauses are shortened. */
@@ -218,7 +219,7 @@ static bool start_drives(Replay *replay, Failure *failure) {
     Rig *rig = replay->rig = replay->bench.rig;
     rig->tap = on_tap;
     rig->tap_context = replay;
-    replay->serial = (SerialLine){rig, ignore_modbus_reply, ignore_mishap};
+    replay->serial = (SerialLine){rig, ignore_modbus_reply, tell_mishap, replay};
     replay->time_ns = rig->time_ns;
     check_lineup(replay);
     return true;

@@ -1,6 +1,7 @@
 """--capture, --trace and replay, on runs with real masters. tshark and editcap are the independent references."""
 
 import csv
+import random
 import resource
 import shutil
 import struct
@@ -246,7 +247,7 @@ def can_packets(head, id_order):
         lambda path: candump_log(
             path, " (2024-02-01 10:00:0{time:.6f})  can0  RX - -  {id:03X}   [{size}]  {spaced}\n"
         ),
-        lambda path: candump_log(path, "  can0  {id:03X}   [{size}]  {spaced}\n", "utf-8-sig"),
+        lambda path: candump_log(path, "  can0  {id:03X}   [{size}]  {spaced}\r", "utf-8-sig"),
         lambda path: write_pcap(path, 227, can_packets(b"", ">")),
         lambda path: write_pcap(path, 113, can_packets(bytes(15) + b"\x0c", "<")),
         lambda path: write_pcap(path, 276, can_packets(b"\0\x0c" + bytes(18), "<")),
@@ -291,6 +292,23 @@ def test_a_bad_capture_gets_an_error_that_names_the_cause(small_capture, tmp_pat
         path.write_bytes(content)
         result = drive402("replay", path, "servo", "--bus=canopen")
         assert (result.returncode, message in result.stderr) == (2, True), result.stderr
+
+
+def test_a_capture_damaged_anywhere_is_replayed_or_refused(small_capture, tmp_path):
+    generator, path = random.Random(1), tmp_path / "damaged"
+    frames = write_pcap(path, 1, [(0, ethercat_frame(4, 0, 0x1080, bytes(16), count)) for count in (0, 1)])
+    samples = [(small_capture, "canopen"), (frames.read_bytes(), "ethercat")]
+    samples.append((candump_log(path, "({time}) can0 {id:03X}#{hex}\n").read_bytes(), "canopen"))
+    statuses = set()
+    for sample, bus in samples * 15:
+        damaged = bytearray(sample)
+        damaged[generator.randrange(len(sample))] = generator.randrange(256)
+        path.write_bytes(damaged)
+        result = drive402("replay", path, "servo", f"--bus={bus}")
+        assert "frames: " in result.stdout or result.returncode == 2, result.stderr
+        assert "Sanitizer" not in result.stderr
+        statuses.add(result.returncode)
+    assert {0, 2} <= statuses <= {0, 1, 2}
 
 
 def test_replay_spares_its_capture_and_takes_no_network(small_capture, capture):

@@ -110,6 +110,7 @@ def test_pysoem_recovers_a_drive_after_a_pulled_cable(start_rig, start_master):
     return_to_op(master, [beyond])
     spin(master, [beyond])
     assert (master.working_counter, speeds_rpm(rig)) == (3 * LRW_COUNT, [60, 60, 60])
+    assert hints(rig) == []
 
 
 def test_pysoem_recovers_a_drive_after_a_power_cycle(start_rig, start_master):
@@ -137,6 +138,7 @@ def test_pysoem_recovers_a_drive_after_a_power_cycle(start_rig, start_master):
     assert cycled.state == State.SWITCH_ON_DISABLED
     spin(master, [cycled, beyond])
     assert (master.working_counter, speeds_rpm(rig)) == (3 * LRW_COUNT, [60, 60, 60])
+    assert hints(rig) == []
 
 
 @pytest.mark.parametrize(
