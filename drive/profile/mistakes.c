@@ -69,8 +69,9 @@ static bool has_obeyed(const Power *power, PowerCommand command) {
 static void check_new_command(const Axis *axis, PowerCommand before, uint16_t word) {
     const PowerCommand command = power_decode(word);
     const Power *power = &axis->power;
-    const bool in_fault = power->state == STATE_FAULT || power->state == STATE_FAULT_REACTION_ACTIVE;
+    const bool in_fault = power->state >= STATE_FAULT_REACTION_ACTIVE;
     if (command <= before || command < COMMAND_SHUTDOWN || has_obeyed(power, command)) return;
+    if (in_fault && !axis->mistakes.was_in_fault) return; /* the enabling itself has tripped it */
     if (in_fault && command == COMMAND_SHUTDOWN && before != COMMAND_DISABLE_VOLTAGE) return;
     if (report_blocker(axis, word)) return;
     const bool stuck =
@@ -113,6 +114,7 @@ void mistakes_check_commands(Axis *axis, bool start_edge) {
     if (settings->controlword != seen->controlword)
         check_new_command(axis, power_decode(seen->controlword), settings->controlword);
     seen->controlword = settings->controlword;
+    seen->was_in_fault = axis->power.state >= STATE_FAULT_REACTION_ACTIVE;
 
     if (running && !seen->was_running) seen->lacks_mode = !axis->power.local;
     if (axis->mode != MODE_NONE) seen->lacks_mode = false;
@@ -232,8 +234,12 @@ void mistakes_check_cycle(Axis *axis) {
     const float measured_ticks = cyclic_measured_period_ticks(cyclic);
     /* A master that sleeps for its period runs a little slow, and may. */
     const float allowed_ratio = 1.6F;
+    /* 60C2h may span several cycles, which then repeat their set-point. */
+    const uint32_t set_point = (uint32_t)cyclic->commanded ^ bits_of(cyclic->target_value);
+    const bool repeats = chosen_ticks > measured_ticks && set_point == axis->mistakes.set_point;
+    axis->mistakes.set_point = set_point;
     const bool odd =
-        interpolates && configured_ticks > 0 &&
+        interpolates && configured_ticks > 0 && !repeats &&
         larger(measured_ticks, configured_ticks) > allowed_ratio * smaller(measured_ticks, configured_ticks);
     if (!odd) *odd_cycles = 0;
     if (!odd || *odd_cycles > ODD_CYCLE_PATIENCE || ++*odd_cycles <= ODD_CYCLE_PATIENCE) return;

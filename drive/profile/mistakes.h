@@ -35,6 +35,8 @@ typedef struct {
     uint16_t controlword;
     int32_t target_position;
     bool target_unused; /* it has changed since a move last took it */
+    uint32_t set_point; /* tells whether the cyclic one has changed */
+    bool was_in_fault;
     bool was_running;
     bool lacks_mode; /* since the master enabled the axis */
     uint16_t unused_ms, reset_held_ms, modeless_ms;

@@ -3,6 +3,7 @@
 #include "drive/bus/canopen/parameters.h"
 #include "drive/bus/ethercat/registers.h"
 #include "drive/dictionary/signal.h"
+#include "drive/storage/file_format.h"
 #include "host/report/words.h"
 
 #include <string.h>
@@ -123,6 +124,7 @@ bool explain_event(BusWatch *watch, const Event *event, Notice *notice) {
     switch (event->kind) {
     case EVENT_SDO_REFUSED: sdo_refused(watch, event, notice); break;
     case EVENT_MISTAKE: mistake(station, event, notice); break;
+    case EVENT_FILE_REFUSED: return event->values[0] != FILE_INTERRUPTED || event->values[1] > 0; /* a repeated open */
     case EVENT_BUS_STATE:
         if (event->values[1] == AL_INIT) watch->refused_write = (Event){0};
         break;

@@ -95,8 +95,7 @@ void word_mistake(Notice *notice, const Model *model, unsigned axis, const uint3
     case MISTAKE_CYCLE:
         SAY(notice, "cycle-mismatch",
             "set-points come every %g ms, but %s says %g ms, so the motion will be rough; make them agree",
-            second / 1e3,
-            third ? (model->canopen ? "1006h" : "the SYNC0 period") : label_of(model, axis, SIGNAL_PERIOD_VALUE).text,
+            second / 1e3, third ? (model->canopen ? "1006h" : "the SYNC0 period") : "the interpolation period (60C2h)",
             first / 1e3);
         break;
     case MISTAKE_INTO_LIMIT:

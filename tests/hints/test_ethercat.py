@@ -312,9 +312,22 @@ def test_set_points_at_another_period_than_60c2h(start):
     rig, master, drive = start(cycle_s=0.004)
     drive.write((0x60C2, 1), 1)
     master.to_op()
-    with draws(rig, "cycle-mismatch", "come every 4 ms, but 60C2:01 .* says 1 ms"):
+    with draws(rig, "cycle-mismatch", "come every 4 ms, but .*60C2h. says 1 ms"):
         master.enable(Mode.CSP)
         master.run(0.5)
+
+
+@pytest.mark.parametrize("cycles_a_set_point", [1, 4])
+def test_frames_may_come_faster_than_60c2h_but_set_points_may_not(start, cycles_a_set_point):
+    rig, master, drive = start()
+    drive.write((0x60C2, 1), 4)
+    master.to_op()
+    master.enable(Mode.CSP)
+    rig.declared_hints.add("cycle-mismatch")
+    for _ in range(30):
+        drive.outputs.target_position += 10
+        master.cycle(cycles_a_set_point)
+    assert [hint.code for hint in rig.hints()] == ["cycle-mismatch"] * (cycles_a_set_point == 1)
 
 
 @every_model

@@ -65,8 +65,11 @@ static void follow_clock(Drive *drive) {
     const uint64_t read_ns = get_u64(time), expected_ns = drive->bus.time_ns + (uint64_t)elapsed_ticks * TICK_NS;
     const uint64_t late_ns = read_ns - expected_ns, drift_ns = (uint64_t)elapsed_ticks * DRIFT_NS_PER_TICK;
     drive_lock(drive);
-    drive->bus.time_ns = late_ns > drift_ns && late_ns < TICK_NS + drift_ns ? expected_ns + drift_ns : read_ns;
-    drive->bus.time_ticks = ticks;
+    /* A tick during the read would be dated wrongly; the next poll tries again. */
+    if (drive->ticks == ticks) {
+        drive->bus.time_ns = late_ns > drift_ns && late_ns < TICK_NS + drift_ns ? expected_ns + drift_ns : read_ns;
+        drive->bus.time_ticks = ticks;
+    }
     drive_unlock(drive);
 }
 
