@@ -3,6 +3,9 @@
 
 #include "drive/base/maths.h"
 
+/* Compiled into each caller, which drops what that caller does not need. */
+#define SPECIALISED __attribute__((always_inline)) static inline
+
 /* Far beyond any real current, voltage, speed or gain, yet four of them multiplied still fit a float. */
 #define HUGE_VALUE 1e7F
 

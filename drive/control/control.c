@@ -79,7 +79,7 @@ void control_start(Control *control, const AxisSamples *samples) {
     control->feedback.travel = 0;
 }
 
-static inline void report_motion(Control *control, Position position, Position travel, float speed_rps, Dq current_a) {
+SPECIALISED void report_motion(Control *control, Position position, Position travel, float speed_rps, Dq current_a) {
     Feedback *feedback = &control->feedback;
     feedback->position = distance_in_axis_direction(control, position);
     feedback->travel = distance_in_axis_direction(control, travel);
@@ -110,7 +110,7 @@ static void sense_hub(Control *control, const AxisSamples *samples) {
     report_motion(control, encoder->position, travel, encoder->tick_speed_rps, control->foc.current_a);
 }
 
-static inline void sense_servo(Control *control, const AxisSamples *samples) {
+SPECIALISED void sense_servo(Control *control, const AxisSamples *samples) {
     Encoder *encoder = &control->encoder;
     const Position travel = encoder_follow(encoder, samples->encoder, samples->alarms);
     const float speed_rps = low_pass_step(&encoder->speed_rps, encoder->tick_speed_rps);
@@ -190,7 +190,7 @@ static void actuate_three_phases(Control *control, const Demand *demand, const A
 static void weaken_field(Control *control) {
     foc_weaken_field(&control->foc);
     const float limit_a = non_negative(control->settings.current_limit_a), d_a = control->foc.command_d_a;
-    control->loops.current_limit_a = square_root(limit_a * limit_a - d_a * d_a);
+    loops_limit_current(&control->loops, square_root(limit_a * limit_a - d_a * d_a));
 }
 
 OFF_THE_SERVO_PATH static void actuate_any(Control *control, const Demand *demand, const AxisSamples *samples,

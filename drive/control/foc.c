@@ -38,7 +38,7 @@ void foc_measure(Foc *foc, Angle angle, float speed_rps, const float phase_curre
 
 /* The d axis comes first, so that the field is never strengthened. Braking is the exception: there the d voltage is
  * positive and grows with the current, so serving it first would starve q and let the current run away. */
-static Dq limit_voltage(Dq wanted, float limit_v) {
+static inline Dq limit_voltage(Dq wanted, float limit_v) {
     const float limit_v2 = limit_v * limit_v;
     if (wanted.d * wanted.d + wanted.q * wanted.q < limit_v2) return wanted;
     if (wanted.d <= 0) {
@@ -50,7 +50,7 @@ static Dq limit_voltage(Dq wanted, float limit_v) {
 }
 
 /* Space-vector modulation: centring the three phases between the rails gives 15 % more voltage than sines would. */
-static void modulate(Dq share_of_link, Angle angle, float duty[3]) {
+SPECIALISED void modulate(Dq share_of_link, Angle angle, float duty[3]) {
     const Phasor rotor = phasor_at(angle);
     const float alpha = share_of_link.d * rotor.cosine - share_of_link.q * rotor.sine;
     const float beta = share_of_link.d * rotor.sine + share_of_link.q * rotor.cosine;
@@ -64,7 +64,7 @@ static void modulate(Dq share_of_link, Angle angle, float duty[3]) {
     duty[2] = centre + mean_vw - half_vw;
 }
 
-static void apply_voltage(Foc *foc, Dq wanted_v, float link_v, float duty[3]) {
+SPECIALISED void apply_voltage(Foc *foc, Dq wanted_v, float link_v, float duty[3]) {
     const bool powered = link_is_usable(link_v);
     const float per_link_v = powered ? 1 / link_v : 0;
     foc->voltage_limit_v = powered ? link_v * VOLTAGE_PER_LINK_V : 0;

@@ -18,7 +18,7 @@ static bool wants_switched_gains(const Control *control, const Demand *demand) {
 uint8_t control_choose_gain_set(Control *control, const Demand *demand, int by_inputs) {
     const ControlSettings *settings = &control->settings;
     const uint8_t usual = settings->use_stiffness ? STIFFNESS_SET : 0;
-    if (settings->gain_switching == SWITCH_BY_INPUTS) return by_inputs < 0 ? usual : (uint8_t)(by_inputs % GAIN_SETS);
+    if (settings->gain_switching == SWITCH_BY_INPUTS) return (uint8_t)(by_inputs < 0 ? usual : by_inputs % GAIN_SETS);
     control->gains_switched = wants_switched_gains(control, demand);
-    return control->gains_switched ? settings->switched_gain_set % GAIN_SETS : usual;
+    return (uint8_t)(control->gains_switched ? settings->switched_gain_set % GAIN_SETS : usual);
 }

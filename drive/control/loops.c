@@ -18,14 +18,13 @@
 #define LOOP_HANDOVER_PER_S 200.0F
 #define TORQUE_HANDOVER_PER_S 1000.0F /* quick, since no loop makes up for it */
 
-#define SPECIALISED __attribute__((always_inline)) static inline
-
 /* One tick's demand, made safe and put in amperes. */
 typedef struct {
     const GainSet *gains;
     float velocity_rps, speed_limit_rps;
     float torque_a, min_a, max_a;
     bool changed; /* the mode or the gain set is new */
+    bool settled; /* as in Loops, and the position mode goes on as it was */
 } Task;
 
 /* For `Loops.gain_set`: whichever set comes next, it is new. */
@@ -37,6 +36,7 @@ void loops_configure_assists(Loops *loops, const ControlSettings *settings) {
         pdff |= loops->gains[set].pdff > 0;
     if (!pdff) loops->pdff_lag_rps = 0;
     compensation_configure(&loops->compensation, settings);
+    loops->settled = false;
     loops->assisted = pdff || loops->injecting || compensation_acts(&loops->compensation);
 }
 
@@ -77,6 +77,8 @@ void loops_configure(Loops *loops, const ControlSettings *settings) {
     loops->half_count_rev = quotient(0.5F, (float)settings->encoder_counts);
     loops->velocity_feedforward = non_negative(settings->velocity_feedforward);
     loops->torque_feedforward_a_per_rps2 = non_negative(settings->torque_feedforward * loops->inertia_a_per_rps2);
+    loops->torque_fed_forward = loops->torque_feedforward_a_per_rps2 > 0;
+    if (!loops->torque_fed_forward) low_pass_reset(&loops->torque_feedforward_filter, 0);
     low_pass_tune(&loops->velocity_feedforward_filter, 1, settings->velocity_feedforward_hz);
     low_pass_tune(&loops->torque_feedforward_filter, 1, settings->torque_feedforward_hz);
     configure_gains(loops, settings);
@@ -84,7 +86,7 @@ void loops_configure(Loops *loops, const ControlSettings *settings) {
     loops_configure_assists(loops, settings);
 }
 
-static float fade(float handover, float per_s) {
+static inline float fade(float handover, float per_s) {
     const float negligible = 1e-6F;
     return magnitude(handover) < negligible ? 0 : handover * (1 - per_s * TICK_S);
 }
@@ -92,16 +94,15 @@ static float fade(float handover, float per_s) {
 /* The position loop's correction. It is proportional until the axis could no longer stop within the error; from there
  * it follows the braking parabola. `steady_rps`, the correction that merely keeps up with the demand, needs no braking
  * and does not count. */
-static float correct_position(const Loops *loops, const Task *task, float error_rev, float steady_rps) {
+SPECIALISED float correct_position(const Loops *loops, const Task *task, float error_rev, float steady_rps) {
     if (magnitude(error_rev) <= loops->half_count_rev) return 0; /* the encoder cannot come closer */
-    const bool forward = error_rev > 0;
     const float gain_per_s = task->gains->position_per_s;
     const float correction_rps = gain_per_s * error_rev;
-    const float braking_a = BRAKING_SHARE * larger(forward ? -task->min_a : task->max_a,
-                                                   MIN_BRAKING_OF_DRIVING * (task->max_a - task->min_a));
     const float a_per_rps = gain_per_s * loops->inertia_a_per_rps2; /* the braking that proportional control takes */
-    if (magnitude(correction_rps) * a_per_rps <= braking_a) return correction_rps;
+    if (magnitude(correction_rps) * a_per_rps <= loops->limits.weaker_braking_a) return correction_rps;
 
+    const bool forward = error_rev > 0;
+    const float braking_a = loops->limits.braking_a[forward];
     const float knee_rps = braking_a / a_per_rps;
     const float keeping_up_rps = larger(forward ? steady_rps : -steady_rps, 0);
     const float closing_rps = magnitude(correction_rps) - keeping_up_rps;
@@ -109,9 +110,10 @@ static float correct_position(const Loops *loops, const Task *task, float error_
     return sign_of(error_rev) * (keeping_up_rps + square_root(knee_rps * (2 * closing_rps - knee_rps)));
 }
 
-static float run_position_loop(Loops *loops, const Task *task, const Demand *demand, Feedback *feedback) {
+SPECIALISED float run_position_loop(Loops *loops, const Task *task, const Demand *demand, Feedback *feedback) {
     const float feedforward_rps = loops->velocity_feedforward * task->velocity_rps;
-    if (loops->mode != CONTROL_POSITION) low_pass_reset(&loops->velocity_feedforward_filter, feedforward_rps);
+    if (!task->settled && loops->mode != CONTROL_POSITION)
+        low_pass_reset(&loops->velocity_feedforward_filter, feedforward_rps);
     feedback->velocity_feedforward_rps = low_pass_step(&loops->velocity_feedforward_filter, feedforward_rps);
     feedback->position_error_rev = position_to_rev(position_sub(demand->motion.position, feedback->position));
 
@@ -119,6 +121,7 @@ static float run_position_loop(Loops *loops, const Task *task, const Demand *dem
     const float steady_rps = task->velocity_rps - open_loop_rps;
     const float command_rps = open_loop_rps + correct_position(loops, task, feedback->position_error_rev, steady_rps);
 
+    if (task->settled) return command_rps;
     if (task->changed) {
         const float before_rps =
             loops->mode >= CONTROL_VELOCITY ? feedback->velocity_command_rps : feedback->velocity_rps;
@@ -134,7 +137,8 @@ static float run_position_loop(Loops *loops, const Task *task, const Demand *dem
 }
 
 /* Adds the handover to a loop's output. Nothing is handed over from the off state, where there was no torque. */
-static float hand_over(Loops *loops, const Task *task, float command_a, float fade_per_s) {
+SPECIALISED float hand_over(Loops *loops, const Task *task, float command_a, float fade_per_s) {
+    if (task->settled) return command_a;
     if (task->changed && loops->mode != CONTROL_OFF)
         loops->handover_a = loops->unfiltered_command_a - clamp(command_a, task->min_a, task->max_a);
     else if (loops->handover_a != 0)
@@ -144,7 +148,7 @@ static float hand_over(Loops *loops, const Task *task, float command_a, float fa
 
 /* The integrator stands still while more of it could give no more torque. Nor does it keep more than a torque limit
  * lets through, in case that was lowered. */
-static float integrate(const Task *task, float integrator_a, float step_a, float command_a, float shortfall) {
+SPECIALISED float integrate(const Task *task, float integrator_a, float step_a, float command_a, float shortfall) {
     if (command_a > task->max_a)
         return smaller(integrator_a + smaller(step_a, 0), larger(task->max_a - task->torque_a, 0));
     if (command_a < task->min_a)
@@ -180,17 +184,19 @@ SPECIALISED float run_velocity_loop(Loops *loops, const Task *task, const Demand
     if (assisted) error_rps -= withhold_for_pdff(loops, gains, command_rps, feedback);
     feedback->velocity_command_rps = command_rps;
 
-    /* At the speed limit the axis does not accelerate, whatever the demand does. */
-    const float acceleration_rps2 = feedback->speed_limited ? 0 : finite_value(demand->motion.acceleration_rps2);
-    float feedforward_a =
-        low_pass_step(&loops->torque_feedforward_filter, loops->torque_feedforward_a_per_rps2 * acceleration_rps2);
+    float feedforward_a = task->torque_a;
+    if (loops->torque_fed_forward) {
+        /* At the speed limit the axis does not accelerate, whatever the demand does. */
+        const float acceleration_rps2 = feedback->speed_limited ? 0 : finite_value(demand->motion.acceleration_rps2);
+        feedforward_a +=
+            low_pass_step(&loops->torque_feedforward_filter, loops->torque_feedforward_a_per_rps2 * acceleration_rps2);
+    }
     if (assisted) feedforward_a += compensate(loops, task, demand, feedback);
 
     const bool integrating = !demand->clear_integrator && gains->velocity_integral_per_s > 0;
     const float integrator_a = integrating ? bounded(feedback->integrator_a, gains->integral_limit_a) : 0;
     const float proportional_a = gains->velocity_a_per_rps * error_rps;
-    const float command_a =
-        hand_over(loops, task, proportional_a + integrator_a + feedforward_a + task->torque_a, LOOP_HANDOVER_PER_S);
+    const float command_a = hand_over(loops, task, proportional_a + integrator_a + feedforward_a, LOOP_HANDOVER_PER_S);
 
     const float step_a = integrating ? proportional_a * gains->velocity_integral_per_s * TICK_S : 0;
     feedback->integrator_a =
@@ -221,7 +227,7 @@ static float run_torque_mode(Loops *loops, const Task *task, Feedback *feedback)
  * position modes, and all of it in the torque mode. */
 static void enter_mode(Loops *loops, const Task *task, uint8_t mode, Feedback *feedback) {
     feedback->position_error_rev = 0;
-    feedback->velocity_feedforward_rps = 0;
+    feedback->velocity_feedforward_rps = loops->handover_rps = 0;
     if (mode == CONTROL_TORQUE) {
         feedback->velocity_command_rps = 0;
         feedback->velocity_error_rps = loops->pdff_lag_rps = 0;
@@ -232,29 +238,53 @@ static void enter_mode(Loops *loops, const Task *task, uint8_t mode, Feedback *f
     }
 }
 
-void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback) {
-    const uint8_t gain_set = demand->gain_set <= STIFFNESS_SET ? demand->gain_set : 0;
+static inline uint32_t bits_of(float value) {
+    return (union {
+               float real;
+               uint32_t bits;
+           }){value}
+        .bits;
+}
+
+static void take_limits(Loops *loops, const Demand *demand) {
+    const float min_a = bounded(demand->torque_min_nm * loops->a_per_nm, loops->current_limit_a);
+    const float max_a = bounded(demand->torque_max_nm * loops->a_per_nm, loops->current_limit_a);
+    const float least_a = MIN_BRAKING_OF_DRIVING * (max_a - min_a);
+    const float backward_a = BRAKING_SHARE * larger(max_a, least_a),
+                forward_a = BRAKING_SHARE * larger(-min_a, least_a);
+    loops->limits =
+        (LoopLimits){{bits_of(demand->torque_min_nm), bits_of(demand->torque_max_nm), bits_of(demand->speed_limit_rps)},
+                     non_negative(demand->speed_limit_rps),
+                     min_a,
+                     max_a,
+                     {backward_a, forward_a},
+                     smaller(backward_a, forward_a)};
+}
+
+SPECIALISED void run(Loops *loops, const Demand *demand, float shortfall, bool settled, Feedback *feedback) {
+    const uint8_t mode = settled ? CONTROL_POSITION : demand->mode;
+    const uint8_t gain_set = settled || demand->gain_set <= STIFFNESS_SET ? demand->gain_set : 0;
     const Task task = {
         .gains = &loops->gains[gain_set],
         .velocity_rps = finite_value(demand->motion.velocity_rps),
-        .speed_limit_rps = non_negative(demand->speed_limit_rps),
+        .speed_limit_rps = loops->limits.speed_rps,
         .torque_a = finite_value(demand->torque_nm * loops->a_per_nm),
-        .min_a = bounded(demand->torque_min_nm * loops->a_per_nm, loops->current_limit_a),
-        .max_a = bounded(demand->torque_max_nm * loops->a_per_nm, loops->current_limit_a),
-        .changed = demand->mode != loops->mode || gain_set != loops->gain_set,
+        .min_a = loops->limits.min_a,
+        .max_a = loops->limits.max_a,
+        .changed = !settled && (mode != loops->mode || gain_set != loops->gain_set),
+        .settled = settled,
     };
-    if (demand->mode != loops->mode) enter_mode(loops, &task, demand->mode, feedback);
-    if (demand->source != loops->source && demand->mode >= CONTROL_VELOCITY && loops->mode >= CONTROL_VELOCITY)
+    if (!settled && mode != loops->mode) enter_mode(loops, &task, mode, feedback);
+    if (!settled && demand->source != loops->source && mode >= CONTROL_VELOCITY && loops->mode >= CONTROL_VELOCITY)
         feedback->integrator_a += loops->torque_offset_a - task.torque_a;
 
-    const bool assisted = loops->assisted;
+    const bool assisted = !settled && loops->assisted;
     float wanted_a;
-    if (demand->mode == CONTROL_TORQUE) {
+    if (mode == CONTROL_TORQUE) {
         wanted_a = run_torque_mode(loops, &task, feedback);
     } else {
-        float wanted_rps = demand->mode == CONTROL_POSITION
-                               ? run_position_loop(loops, &task, demand, feedback)
-                               : task.velocity_rps + finite_value(demand->velocity_offset_rps);
+        float wanted_rps = mode == CONTROL_POSITION ? run_position_loop(loops, &task, demand, feedback)
+                                                    : task.velocity_rps + finite_value(demand->velocity_offset_rps);
         if (assisted) wanted_rps += loops->test_signal.velocity_rps;
         wanted_a = run_velocity_loop(loops, &task, demand, wanted_rps, shortfall, assisted, feedback);
         loops->torque_offset_a = task.torque_a;
@@ -272,16 +302,37 @@ void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *fe
     feedback->current_command_a = clamp(filtered_a, task.min_a, task.max_a);
     feedback->torque_command_nm = feedback->current_command_a * loops->nm_per_a;
 
-    loops->mode = demand->mode;
+    loops->last_velocity_rps = feedback->velocity_rps;
+    if (settled) return;
+    loops->mode = mode;
     loops->gain_set = gain_set;
     loops->source = demand->source;
-    loops->last_velocity_rps = feedback->velocity_rps;
+    loops->settled = mode == CONTROL_POSITION && !assisted && loops->handover_rps == 0 && loops->handover_a == 0;
+}
+
+__attribute__((noinline)) static void run_unsettled(Loops *loops, const Demand *demand, float shortfall,
+                                                    Feedback *feedback) {
+    take_limits(loops, demand);
+    run(loops, demand, shortfall, false, feedback);
+}
+
+/* The loops are compiled twice, so that the usual tick tests once for all that it does not need. */
+void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback) {
+    const uint32_t *asked = loops->limits.asked;
+    if (loops->settled && demand->mode == CONTROL_POSITION && demand->gain_set == loops->gain_set &&
+        demand->source == loops->source && bits_of(demand->torque_min_nm) == asked[0] &&
+        bits_of(demand->torque_max_nm) == asked[1] && bits_of(demand->speed_limit_rps) == asked[2])
+        run(loops, demand, shortfall, true, feedback);
+    else
+        run_unsettled(loops, demand, shortfall, feedback);
 }
 
 void loops_stop(Loops *loops, Feedback *feedback) {
     loops->mode = CONTROL_OFF;
+    loops->settled = false;
     loops->last_velocity_rps = feedback->velocity_rps;
-    loops->torque_offset_a = loops->handover_a = loops->pdff_lag_rps = loops->unfiltered_command_a = 0;
+    loops->torque_offset_a = loops->handover_a = loops->handover_rps = loops->pdff_lag_rps =
+        loops->unfiltered_command_a = 0;
     for (unsigned n = 0; n < NOTCHES; n++)
         notch_reset(&loops->notches[n], 0);
     low_pass_reset(&loops->torque_feedforward_filter, 0);

@@ -8,6 +8,14 @@
 #include "drive/control/settings.h"
 #include "drive/control/signals.h"
 
+/* A demand's limits, made safe and put in amperes. They seldom change, so they are kept. */
+typedef struct {
+    uint32_t asked[3]; /* the bits of the demand's three */
+    float speed_rps, min_a, max_a;
+    float braking_a[2]; /* what a position error counts on, backward and forward */
+    float weaker_braking_a;
+} LoopLimits;
+
 typedef struct {
     /* From the settings. */
     GainSet gains[GAIN_SETS + 1];
@@ -18,10 +26,12 @@ typedef struct {
     float half_count_rev;
     float velocity_feedforward, torque_feedforward_a_per_rps2;
 
+    LoopLimits limits;
     LowPass velocity_feedforward_filter, torque_feedforward_filter, torque_filter;
     Notch notches[NOTCHES];
     uint8_t mode, gain_set, source;
-    bool notched;
+    bool notched, torque_fed_forward;
+    bool settled;  /* the limits are worked out, and there is nothing to assist or hand over */
     bool assisted; /* by PDFF, compensation or a test signal; one test a tick skips them all */
     bool injecting;
     float last_velocity_rps, torque_offset_a; /* the last tick's */
@@ -36,6 +46,11 @@ typedef struct {
 void loops_configure(Loops *loops, const ControlSettings *settings);
 /* After a change of `injecting`, or of the estimated friction. */
 void loops_configure_assists(Loops *loops, const ControlSettings *settings);
+static inline void loops_limit_current(Loops *loops, float limit_a) {
+    loops->current_limit_a = limit_a;
+    loops->settled = false;
+}
+
 /* Fills in the loops' part of `feedback`; `current_command_a` is the result. The sign of `shortfall` is the direction
  * in which the current loop has run out of voltage. */
 void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback);
