@@ -129,6 +129,8 @@ static bool has_own_controlword(const Model *model, unsigned axis) {
 
 static Subject subject_of(const Model *model, const Event *event, const Notice *notice) {
     Subject subject = {notice->code, event->axis, {event->values[0], event->values[1]}};
+    if (event->kind == EVENT_MODBUS_REFUSED && event->values[2]) /* one window of registers serves every object */
+        return (Subject){notice->code, event->axis, {event->values[2], event->values[3]}};
     if (event->kind != EVENT_MISTAKE) return subject;
     /* Another target, or other bits beside the command, do not make it another mistake. */
     const uint32_t mistake = event->values[0];
