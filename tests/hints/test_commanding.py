@@ -52,6 +52,7 @@ def test_enable_in_fault_names_the_fault(command, name):
     axis = command(name)
     code = resettable_fault(axis.model)
     axis.rig.fault(1, code)
+    axis.wait(0.01)
     with draws(axis.rig, "enable-sequence", f"0x0006 does nothing in Fault; .* bit 7 .*0x{code:04X}"):
         axis.control(0x06, 0x07, 0x0F)
     assert axis.state == State.FAULT
