@@ -134,7 +134,8 @@ static Subject subject_of(const Model *model, const Event *event, const Notice *
     if (event->kind != EVENT_MISTAKE) return subject;
     /* Another target, or other bits beside the command, do not make it another mistake. */
     const uint32_t mistake = event->values[0];
-    if (mistake == MISTAKE_ENABLE_SEQUENCE || mistake == MISTAKE_ENABLE_BLOCKED || mistake == MISTAKE_RESET_NO_EDGE) {
+    if (mistake == MISTAKE_ENABLE_SEQUENCE || mistake == MISTAKE_ENABLE_BLOCKED || mistake == MISTAKE_RESET_NO_EDGE ||
+        mistake == MISTAKE_NO_MODE) {
         subject.numbers[1] = event->values[2];
         if (!has_own_controlword(model, event->axis)) subject.axis = 1;
     } else if (mistake != MISTAKE_ZERO_PROFILE && mistake != MISTAKE_INTO_LIMIT) {

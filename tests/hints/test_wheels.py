@@ -43,7 +43,7 @@ def test_a_target_with_no_mode_and_a_mode_that_it_lacks(start_rig, join_can, mod
     write(node, 0x6040, 0, "H", 6, 7, 15)
     with draws(rig, "mode-unset", "6060:00"):
         write(node, 0x60FF, 2, "i", 100)
-        rig.step(0.01)
+        rig.step(0.3)
     with draws(rig, "mode-unsupported", r"choose one of.* 3 \(PV\)"), pytest.raises(canopen.SdoAbortedError):
         write(node, 0x6060, 0, "b", 8)
 
