@@ -110,7 +110,7 @@ static bool find_signal(TraceColumn *column, const char *name) {
     if (column->axis != 0 || !parse_object_address(name, &index, &sub)) return false;
     const Object *object = dictionary_find(column->station->setup.model, index, sub);
     column->object = object;
-    return object && object->type != TYPE_STRING && (object->flags & OBJECT_READ);
+    return object && type_bits(object->type) != 0 && (object->flags & OBJECT_READ);
 }
 
 static bool is_at(const TraceColumn *column, const char *place) {

@@ -186,7 +186,8 @@ static bool build_line(Rig *rig) {
         chips[i] = (EscSetup){.sii = station->sii,
                               .sii_bytes = sizeof station->sii,
                               .seed = rig->setup.seed,
-                              .fmmu_count = station->setup.model->ethercat.fmmu_count};
+                              .fmmu_count = station->setup.model->ethercat.fmmu_count,
+                              .ram_kib = sii_extras(station->setup.model).ram_kib};
     }
     rig->line = esc_line_create(chips, count);
     free(chips);
