@@ -150,6 +150,7 @@ def test_wireshark_dissects_both_directions_of_every_bus(start_rig, start_master
 
 @needs_wireshark
 @pytest.mark.realtime
+@pytest.mark.hints("enable-sequence")
 def test_a_strangers_capture_draws_the_masters_hint(start_rig, start_master, capture, tmp_path):
     rig = start_rig("servo", clock="real", options=[f"--capture={capture}"])
     master = start_master(rig)

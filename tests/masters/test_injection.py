@@ -196,6 +196,7 @@ def test_one_drive_aborts_one_object_and_the_master_is_not_blamed(start_rig, sta
     second.write(0x607A, 5)
 
 
+@pytest.mark.hints("watchdog-gap")
 def test_a_slow_sdo_starves_the_watchdog_of_a_master_that_waits_for_it(start_rig, start_master):
     rig = start_rig("servo")
     master = start_master(rig)
@@ -241,6 +242,7 @@ def test_in_lockstep_a_slow_sdo_reply_is_overtaken_by_so_many_cycles(start_rig):
     assert [bus.recv(PATIENCE_S).arbitration_id for _ in range(32)].index(0x581) == 30
 
 
+@pytest.mark.hints("bus-state-refused")
 def test_a_slowly_booting_drive_stays_in_init_with_its_link_up(start_rig, start_master):
     rig = start_rig("servo", count=2)
     master = start_master(rig)
