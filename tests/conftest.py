@@ -10,6 +10,7 @@ import pytest
 pytest.register_assert_rewrite("harness")
 
 from harness import Master, Rig  # noqa: E402
+from harness.hints import undeclared_hints  # noqa: E402
 
 # isort: split
 from drive402 import Error, _network  # noqa: E402
@@ -28,8 +29,9 @@ def pytest_configure(config):
 
 
 @pytest.fixture
-def start_rig():
-    """Takes the arguments of Rig. The log of a failed test is shown, and a crash of the program fails the test."""
+def start_rig(request):
+    """Takes the arguments of Rig. The log of a failed test is shown. A crash of the program fails the test, and so does
+    a hint that it has not declared with @pytest.mark.hints."""
     rigs = []
 
     def start(*models, **settings):
@@ -41,6 +43,9 @@ def start_rig():
     for rig in rigs:
         print(rig.log)
     assert not any(statuses), "drive402 did not end cleanly"
+    declared = [code for mark in request.node.iter_markers("hints") for code in mark.args]
+    hints = [hint for rig in rigs for hint in undeclared_hints(rig, declared)]
+    assert not hints, "mend the test's master, or declare its mistakes with @pytest.mark.hints(CODE, ...)"
 
 
 @pytest.fixture

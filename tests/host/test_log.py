@@ -39,6 +39,7 @@ def test_a_fault_comes_with_its_measurement_and_limit(start_rig):
     assert 310 < float(found[2]) < 450
 
 
+@pytest.mark.hints("bus-state-refused")
 def test_a_refused_state_comes_with_its_reason(start_rig, start_master):
     rig = start_rig()
     master = start_master(rig)
@@ -47,6 +48,7 @@ def test_a_refused_state_comes_with_its_reason(start_rig, start_master):
     assert re.search("refused OP with AL status code 0x0011: .* order .* is in PRE-OP", rig.log)
 
 
+@pytest.mark.hints("sdo-size")
 def test_a_repeated_mistake_is_said_once_until_the_drive_restarts(start_rig, start_master):
     rig = start_rig("servo")
     drive = start_master(rig).drives[0]
@@ -59,6 +61,7 @@ def test_a_repeated_mistake_is_said_once_until_the_drive_restarts(start_rig, sta
         drive = start_master(rig).drives[0]
 
 
+@pytest.mark.hints("sdo-refused")
 def test_a_scan_for_objects_does_not_flood(start_rig, start_master):
     rig = start_rig("servo")
     drive = start_master(rig).drives[0]
@@ -80,6 +83,7 @@ def test_a_state_that_flaps_does_not_flood(start_rig, start_master):
     assert rig.log.count("Switch on disabled -> Ready to switch on") == 10
 
 
+@pytest.mark.hints("dc-period")
 def test_strict_refuses_what_the_default_takes_and_says_why(start_rig, start_master):
     start_master(start_rig("cd300e", cycle_s=0.0003)).to_safe_op(dc=True)
     rig = start_rig("cd300e", cycle_s=0.0003, options=["--strict"])

@@ -13,6 +13,7 @@ import termios
 import pysoem
 import pytest
 from harness import PROGRAM, ROOT, drive402, wait_until
+from harness.hints import LATENESS
 
 RUN = ("drive402", "run", "cd300e")
 # Leaves a child in the group, one in a session of its own, and one that ignores SIGTERM.
@@ -26,7 +27,8 @@ def interfaces():
 @pytest.mark.parametrize("clock", ["lockstep", pytest.param("real", marks=pytest.mark.realtime)])
 def test_three_drives_follow_a_csp_move_and_nothing_is_left(account, clock):
     before = interfaces()
-    result = account.run(*RUN, "--count", 3, "--clock", clock, "--", account.python, "csp_master.py")
+    strictness = ["--fail-on-hint"] if clock == "lockstep" else []
+    result = account.run(*RUN, "--count", 3, "--clock", clock, *strictness, "--", account.python, "csp_master.py")
     assert result.returncode == 0, result.stderr
     seen = json.loads(result.stdout)
     assert [drive["bus_state"] for drive in seen] == [pysoem.OP_STATE] * 3
@@ -47,7 +49,7 @@ def test_the_example_moves_the_motor(model):
     assert result.returncode == 0, result.stderr
     assert int(re.search(r"ended (\d+) counts", result.stdout)[1]) <= 10
     assert json.loads(result.stdout.splitlines()[-1])["position_rev"] == pytest.approx(5.37, abs=0.01)
-    assert "refused" not in result.stderr
+    assert set(re.findall(r"\[([a-z-]+)\]$", result.stderr, re.M)) <= LATENESS
     assert "fault" not in result.stderr
 
 

@@ -28,6 +28,7 @@ def test_the_ethercat_leds_follow_the_state_and_the_error(start_rig, start_maste
     assert rig.status()["drives"][0]["leds"] == []
 
 
+@pytest.mark.hints("bus-state-refused")
 def test_a_refused_state_blinks_the_error_led(start_rig, start_master):
     rig = start_rig("servo")
     start_master(rig).request(pysoem.OP_STATE)

@@ -86,6 +86,7 @@ def test_every_entry_of_the_eds_reads_with_its_size_and_default(connect):
     assert node.sdo[0x1800][1].raw == 0x183
 
 
+@pytest.mark.hints("sdo-refused")
 def test_the_eds_tells_what_exists_and_what_can_be_written(connect):
     _, node = connect()
     listed = {(entry.index, entry.subindex) for entry in variables(node)}
@@ -140,7 +141,6 @@ def test_base_node_402_enables_homes_and_moves(connect, pdos):
     wait_until(lambda: node.statusword & Status.BIT_12 and node.statusword & Status.TARGET_REACHED)
     assert rig.plant()["position_rev"] == pytest.approx(3.5, abs=0.005)
     wait_until(lambda: abs(node.tpdo_values[0x6064] - 2 * UNITS_PER_REV) <= 10)
-    assert "hint" not in rig.log
 
 
 BUS_FILE = """

@@ -157,6 +157,7 @@ def test_the_servo_has_the_standards_types_and_default_options(start_drive):
     assert [drive.read(index) for index in range(0x605A, 0x605F)] == [2, 0, 1, 1, 2]
 
 
+@pytest.mark.hints("sdo-refused", "value-ignored")
 def test_every_setting_reads_back_exactly_at_the_ends_of_its_exported_range(start_rig, start_master, model):
     """The drive keeps running meanwhile, so no end of a range may crash it."""
     drive = start_master(start_rig(model)).drives[0]
@@ -177,6 +178,7 @@ def test_every_setting_reads_back_exactly_at_the_ends_of_its_exported_range(star
                 assert abort_code(drive.write, address, value) in (OUT_OF_RANGE, TOO_HIGH, TOO_LOW), spell(address)
 
 
+@pytest.mark.hints("sdo-refused")
 def test_the_gearing_changes_only_while_the_axis_is_disabled(start_machine, model):
     machine = start_machine(model)
     machine.enable(Mode.PP)
@@ -186,6 +188,7 @@ def test_the_gearing_changes_only_while_the_axis_is_disabled(start_machine, mode
     assert machine.read("position") == pytest.approx(7400, abs=2)
 
 
+@pytest.mark.hints("sdo-refused")
 def test_the_password_locks_the_parameters_but_not_the_axis(start_machine):
     machine = start_machine("cd300e")
     machine.write(PASSWORD, 1234)
@@ -209,6 +212,7 @@ def test_a_saved_password_locks_again_at_power_up_until_it_is_removed(start_mach
         machine.write(PASSWORD, password)
 
 
+@pytest.mark.hints("sdo-refused")
 def test_only_the_reset_that_erases_all_parameters_removes_a_forgotten_password(start_machine):
     machine = start_machine("cd300e")
     machine.configure({VENDOR_PARAMETER: 500, PASSWORD: 1234})

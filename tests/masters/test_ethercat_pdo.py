@@ -54,12 +54,14 @@ def test_complete_access_remaps_in_one_write(master):
 
 
 @pytest.mark.parametrize(("bad", "code"), [(0x60410010, 0x06040041), (0x5EED0010, 0x06020000), (0, 0x06040041)])
+@pytest.mark.hints("sdo-refused")
 def test_a_refused_complete_access_leaves_the_old_mapping(master, bad, code):
     drive = master.drives[0]
     assert abort_code(drive.slave.sdo_write, 0x1600, 0, whole_mapping([0x60710010, bad]), ca=True) == code
     assert drive.read_list(0x1600) == DEFAULT_OUTPUTS
 
 
+@pytest.mark.hints("pdo-remap-order")
 def test_entries_change_only_while_the_count_is_zero(master):
     drive = master.drives[0]
     assert abort_code(drive.write, "1600:01", 0x60710010) == 0x06010003
@@ -67,6 +69,7 @@ def test_entries_change_only_while_the_count_is_zero(master):
     assert drive.read_list(0x1600) == DEFAULT_OUTPUTS
 
 
+@pytest.mark.hints("pdo-remap-order")
 def test_the_mapping_changes_only_in_pre_op(master):
     drive = master.drives[0]
     master.to_safe_op()
@@ -78,6 +81,7 @@ def test_the_mapping_changes_only_in_pre_op(master):
     drive.write(0x1600, 0)
 
 
+@pytest.mark.hints("pdo-remap-order", "sdo-refused")
 def test_only_what_fits_the_direction_and_width_can_be_mapped(master):
     drive = master.drives[0]
     for index in (0x1601, 0x1A01, 0x1C12):
@@ -99,6 +103,7 @@ def test_only_what_fits_the_direction_and_width_can_be_mapped(master):
     assert abort_code(drive.write_list, 0x1C12, [0x1600, 0x1600]) == 0x06040043
 
 
+@pytest.mark.hints("sdo-refused")
 def test_too_much_process_data_is_refused(master):
     drive = master.drives[0]
     for index in range(0x1A00, 0x1A04):

@@ -50,6 +50,7 @@ def test_complete_access_moves_a_record_with_gaps_both_ways(start_rig, start_mas
     assert rig.get(1, "4010:55") == stiffness - 1
 
 
+@pytest.mark.hints("sdo-size")
 def test_a_segmented_download_is_judged_as_a_whole(start_rig, start_master):
     """No built-in object is longer than a mailbox, so the C tests have the segmented transfers that succeed."""
     rig = start_rig()
@@ -59,6 +60,7 @@ def test_a_segmented_download_is_judged_as_a_whole(start_rig, start_master):
     assert slave.sdo_read(0x4010, 0, ca=True) == before
 
 
+@pytest.mark.hints("mode-unsupported", "sdo-refused", "sdo-size")
 def test_each_refusal_has_its_abort_code(start_rig, start_master):
     rig = start_rig()
     slave = start_master(rig).drives[0].slave

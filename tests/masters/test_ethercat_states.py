@@ -18,6 +18,7 @@ from pysoem import BOOT_STATE, INIT_STATE, OP_STATE, PREOP_STATE, SAFEOP_STATE, 
         (PREOP_STATE, 7, 0x12),
     ],
 )
+@pytest.mark.hints("bus-state-refused")
 def test_a_refused_state_gives_its_code_until_acknowledged(start_rig, start_master, start, request_, code):
     master = start_master(start_rig())
     master.request(start)
@@ -28,6 +29,7 @@ def test_a_refused_state_gives_its_code_until_acknowledged(start_rig, start_mast
 
 
 @pytest.mark.parametrize(("assignment", "code"), [(0x1C12, 0x1D), (0x1C13, 0x1E)])
+@pytest.mark.hints("pdo-size")
 def test_a_mapping_changed_after_the_sync_managers_were_sized_is_refused(start_rig, start_master, assignment, code):
     master = start_master(start_rig())
     master.soem.manual_state_change = True
@@ -53,6 +55,7 @@ def test_outputs_act_only_in_op(start_rig, start_master):
     assert drive.state == State.READY_TO_SWITCH_ON
 
 
+@pytest.mark.hints("watchdog-gap")
 def test_silence_in_lockstep_trips_the_watchdog_and_the_master_can_recover(start_rig, start_master):
     rig = start_rig()
     master = start_master(rig)

@@ -72,6 +72,7 @@ def start_sync0_late(master):
     master.drives[0].slave.dc_sync(True, 1_000_000)
 
 
+@pytest.mark.hints("dc-not-running")
 def test_sync0_may_start_after_safe_op(start_rig, start_master):
     master = start_master(start_rig())
     start_sync0_late(master)
@@ -80,6 +81,7 @@ def test_sync0_may_start_after_safe_op(start_rig, start_master):
     assert_it_moves(master)
 
 
+@pytest.mark.hints("dc-not-running")
 def test_strict_refuses_sync0_that_starts_after_safe_op(start_rig, start_master):
     master = start_master(start_rig(options=STRICT))
     start_sync0_late(master)
@@ -88,6 +90,7 @@ def test_strict_refuses_sync0_that_starts_after_safe_op(start_rig, start_master)
 
 
 @pytest.mark.parametrize(("options", "result"), [([], (SAFEOP_STATE, 0)), (STRICT, (PREOP_STATE | STATE_ERROR, 0x30))])
+@pytest.mark.hints("dc-not-running")
 def test_asking_for_dc_without_sync0(start_rig, start_master, options, result):
     master = start_master(start_rig("servo", options=options))
     master.drives[0].write("1C32:01", 2)
@@ -96,6 +99,7 @@ def test_asking_for_dc_without_sync0(start_rig, start_master, options, result):
 
 
 @pytest.mark.parametrize(("options", "result"), [([], (SAFEOP_STATE, 0)), (STRICT, (PREOP_STATE | STATE_ERROR, 0x36))])
+@pytest.mark.hints("dc-period")
 def test_a_period_that_the_manual_does_not_list(start_rig, start_master, options, result):
     master = start_master(start_rig(options=options))
     master.soem.config_dc()
@@ -104,6 +108,7 @@ def test_a_period_that_the_manual_does_not_list(start_rig, start_master, options
     assert master.bus_states() == [result]
 
 
+@pytest.mark.hints("dc-late")
 def test_missing_frames_are_counted(start_rig, start_master):
     master = start_master(start_rig("servo"))
     master.to_op(dc=True)
@@ -121,6 +126,7 @@ def test_strict_trips_on_missing_frames(start_rig, start_master):
     assert master.bus_states() == [(SAFEOP_STATE | STATE_ERROR, 0x1A)]
 
 
+@pytest.mark.hints("bus-state-refused")
 def test_strict_refuses_op_to_a_master_that_sends_no_outputs(start_rig, start_master):
     master = start_master(start_rig(options=STRICT))
     master.to_safe_op()

@@ -54,6 +54,7 @@ def dissect(path, fields):
 
 
 @pytest.mark.slow
+@pytest.mark.hints("sdo-refused", "sdo-size")
 def test_tshark_finds_no_malformed_frame_in_a_whole_run(start_rig, start_master, tmp_path):
     rig = start_rig("cd300e", "servo")
     with capturing(rig.iface, tmp_path / "run.pcap"):
@@ -70,6 +71,7 @@ def test_tshark_finds_no_malformed_frame_in_a_whole_run(start_rig, start_master,
 
 
 @pytest.mark.slow
+@pytest.mark.hints("file-refused", "sdo-refused")
 def test_tshark_reads_files_and_the_reason_for_a_refusal(start_rig, start_master, tmp_path):
     rig = start_rig("servo")
     with capturing(rig.iface, tmp_path / "run.pcap"):

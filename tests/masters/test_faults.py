@@ -104,6 +104,7 @@ def warning(machine):
         ("encoder noise", {"encoder_noise": 0.005}, {"encoder_noise": 0.3}, {"encoder_noise": 0}),
     ],
 )
+@pytest.mark.hints("reset-cause-present")
 def test_a_standing_cause_trips_and_must_go_before_a_reset(start_machine, model, name, harmless, cause, cure):
     machine = start_machine(model)
     machine.spin(5)
@@ -145,6 +146,7 @@ def test_a_current_loop_that_is_tuned_for_another_motor_trips_on_overcurrent(sta
     await_fault(machine, "overcurrent")
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_a_current_sensors_offset_is_found_while_the_bridge_is_off(start_machine, model):
     machine = start_machine(model, current_offset_a=1)
     await_fault(machine, "current sensing")
@@ -166,6 +168,7 @@ def test_braking_a_flywheel_raises_the_link_unless_a_resistor_takes_the_energy(s
         await_fault(machine, "overvoltage")
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_lowering_a_load_for_long_overloads_the_resistor(start_machine, model):
     machine = start_machine(model)
     machine.spin(-40)
@@ -183,6 +186,7 @@ def test_lowering_a_load_for_long_overloads_the_resistor(start_machine, model):
 
 
 @pytest.mark.parametrize(("part", "rated_a"), [("motor", 2.6), ("drive", 3.0)])
+@pytest.mark.hints("reset-cause-present")
 def test_too_much_current_warns_at_95_percent_and_trips_at_100(start_machine, model, part, rated_a):
     patient_motor = {{"cd300e": "47FE:09", "servo": "2000:07"}[model]: 3600}
     machine = start_machine(model, patient_motor if part == "drive" else {}, jammed=True)
@@ -239,6 +243,7 @@ def test_a_load_that_runs_away_with_the_servo_is_an_overspeed(start_machine):
     assert machine.speed_rps * 60 == pytest.approx(1200, rel=0.03)
 
 
+@pytest.mark.hints("watchdog-gap")
 def test_a_silent_master_trips_an_enabled_axis(start_rig, start_master, model):
     rig = start_rig(model)
     master = start_master(rig)
@@ -255,6 +260,7 @@ def test_a_silent_master_trips_an_enabled_axis(start_rig, start_master, model):
     master.enable(Mode.PP)
 
 
+@pytest.mark.hints("reset-cause-present", "sdo-refused")
 def test_a_weak_battery_warns_and_a_flat_one_loses_the_turns_at_power_off(start_machine, model):
     machine = start_machine(model, position_rev=7.37)
     for volts, expected in ((2.9, code(model, "battery warning")), (3.6, None), (1, code(model, "battery warning"))):
@@ -311,6 +317,7 @@ def test_unreasonable_gearing_trips_when_the_axis_is_enabled(start_machine, mode
     assert_recovers(machine)
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_impossible_motor_data_trips_the_servo_until_it_is_put_right(start_machine):
     machine = start_machine("servo")
     machine.write("2000:01", 100)
@@ -321,6 +328,7 @@ def test_impossible_motor_data_trips_the_servo_until_it_is_put_right(start_machi
     assert_recovers(machine)
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_an_encoder_type_that_the_cd300e_lacks_trips_it_until_a_restart(start_machine):
     machine = start_machine("cd300e", {"47FE:12": 2})
     await_fault(machine, "motor data")
@@ -339,6 +347,7 @@ def test_the_reference_page_names_the_faults_that_only_injection_raises(model):
     assert {int(text, 16) for text, how in rows if how == "its cause"} == {code(model, name) for name in CODES} - {None}
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_every_code_can_be_injected_and_reacts_as_its_page_says(start_machine, model):
     machine = start_machine(model, {0x605A: 1} if model == "cd300e" else {0x605E: 1})
     for fault in describe(model)["faults"]:
@@ -399,6 +408,7 @@ def test_a_grave_fault_cuts_a_reaction_short(start_machine):
     assert (machine.state, machine.inputs.error_code, machine.speed_rps > 7) == (State.FAULT, 0x4310, True)
 
 
+@pytest.mark.hints("enable-sequence", "reset-cause-present", "reset-no-edge")
 def test_only_a_rising_edge_of_bit_7_resets(start_machine, model):
     machine = start_machine(model, temperature_c=95)
     await_fault(machine, "too hot")
@@ -414,6 +424,7 @@ def test_only_a_rising_edge_of_bit_7_resets(start_machine, model):
     assert machine.state == State.SWITCH_ON_DISABLED
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_603f_keeps_the_first_fault_and_emergencies_tell_of_each(start_machine, model):
     generic, voltage, temperature = 0x01, 0x04, 0x08
     machine = start_machine(model)
@@ -435,6 +446,7 @@ def test_603f_keeps_the_first_fault_and_emergencies_tell_of_each(start_machine, 
     assert history(machine) == [0x3220, 0x4310]
 
 
+@pytest.mark.hints("sdo-refused")
 def test_the_history_keeps_the_last_eight_across_power_off_until_it_is_cleared(start_machine, model):
     machine = start_machine(model)
     codes = [0x3130, 0x3210, 0x3220, 0x4310, 0x4320, 0x5210, 0x7121, 0x8611, 0x8611, 0x2350]

@@ -95,6 +95,7 @@ def test_what_pack_makes_is_the_documented_format():
     assert pack("firmware", "servo", "--version", "1.2.3", "-", given=image[88:-4]) == image
 
 
+@pytest.mark.hints("file-empty")
 def test_an_empty_file_crosses_both_ways_and_changes_nothing(start_rig, start_master, restart):
     master = enter_bootstrap(start_master(start_rig("servo")))
     assert read(master, "firmware.bin") == b""
@@ -116,6 +117,7 @@ def interrupt(master, image):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.hints("file-refused")
 def test_a_bad_image_is_refused_with_its_reason_and_the_old_slot_stays_active(start_rig, start_master, restart, model):
     master = enter_bootstrap(start_master(start_rig(model)))
     old, new = firmware(model, "old"), firmware(model, "new")
@@ -142,6 +144,7 @@ def test_a_bad_image_is_refused_with_its_reason_and_the_old_slot_stays_active(st
         assert read(master, "firmware.bin") == old
 
 
+@pytest.mark.hints("file-refused")
 def test_firmware_is_refused_outside_bootstrap(start_rig, start_master, restart):
     master = start_master(start_rig("servo"))
     write_in_vain(master, firmware("servo", "2"))
@@ -149,6 +152,7 @@ def test_firmware_is_refused_outside_bootstrap(start_rig, start_master, restart)
     assert read(restart(master), "firmware.bin") == b""
 
 
+@pytest.mark.hints("file-refused")
 def test_a_state_folder_keeps_the_image_and_no_unused_sector(start_rig, start_master, tmp_path):
     def run():
         rig = start_rig("servo", options=[f"--state={tmp_path}"])
@@ -188,6 +192,7 @@ def test_an_upload_has_every_saved_object_and_can_be_sent_back(start_rig, start_
     assert read(restart(master), "config.cfg") == uploaded
 
 
+@pytest.mark.hints("sdo-refused")
 def test_a_configuration_changes_read_only_objects_after_a_restart_and_lasts(
     start_rig, start_master, restart, tmp_path
 ):
@@ -213,6 +218,7 @@ def test_a_configuration_changes_read_only_objects_after_a_restart_and_lasts(
     assert start_rig("zmtc-ef1200", options=[f"--state={tmp_path}"]).get(1, 0x2009) == 16
 
 
+@pytest.mark.hints("file-refused")
 def test_a_configuration_with_one_bad_value_changes_nothing(start_rig, start_master, restart):
     master = start_master(start_rig("zmtc-ef1200"))
     body = struct.pack("<BHBf", 0, 0x2009, 8, 16) + struct.pack("<BHBf", 0, 0x200A, 8, 5.5)

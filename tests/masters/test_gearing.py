@@ -40,6 +40,7 @@ def test_positions_and_speeds_follow_the_gearing(request, model):
 
 
 @both_models
+@pytest.mark.hints("sdo-refused")
 def test_the_gearing_cannot_change_under_a_driven_motor(request, model):
     axis = RunningAxis(request, model, Mode.CSP)
     for address in GEARING:

@@ -261,6 +261,7 @@ def test_a_run_that_is_cut_short_loses_the_old_home_and_does_not_resume(start_ma
         pytest.param(1, {}, {"limit_negative_rev": 0.1, "limit_positive_rev": 0.6}, 0.6, id="no index between limits"),
     ],
 )
+@pytest.mark.hints("zero-profile")
 def test_a_run_that_cannot_succeed_ends_at_rest_with_bit_13(start_machine, model, method, objects, plant, rest_rev):
     machine = start_machine(model, objects, **plant)
     assert (machine.home(method), machine.state) == (FAILED, State.OPERATION_ENABLED)
@@ -276,6 +277,7 @@ def test_a_switch_that_no_input_reads_is_an_error_and_not_a_search(start_machine
     assert machine.shaft_rev == pytest.approx(0.37, abs=TOLERANCE_REV)
 
 
+@pytest.mark.hints("sdo-refused")
 def test_only_the_listed_methods_are_taken(start_machine, model):
     machine = start_machine(model)
     listed = {*range(1, 15), *range(17, 31), 33, 34, 35, -17, -18} | machine.pick(cd300e=set(), servo={37})
@@ -285,6 +287,7 @@ def test_only_the_listed_methods_are_taken(start_machine, model):
         assert set(machine.drive.read_list(0x60E3)) == listed
 
 
+@pytest.mark.hints("limit-active")
 def test_software_limits_do_not_hold_homing_back(start_machine, model):
     enabled = {"cd300e": {"4010:4A": 1}, "servo": {}}[model]
     machine = start_machine(model, {"607D:01": -5000, "607D:02": 5000} | enabled)

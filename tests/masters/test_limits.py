@@ -41,6 +41,7 @@ def back_off(machine, mode, way):
 
 
 @pytest.mark.parametrize("mode", [*POSITION_AND_VELOCITY_MODES, Mode.PT, Mode.CST], ids=lambda mode: mode.name)
+@pytest.mark.hints("csp-jump", "limit-active")
 def test_a_limit_switch_stops_the_axis_and_lets_it_back_off(start_machine, model, mode):
     machine = start_machine(model, damping_nms=0.0017, **SWITCHES)
     for way, bit in ((+1, 0b10), (-1, 0b01)):
@@ -63,6 +64,7 @@ def test_a_limit_switch_stops_the_axis_and_lets_it_back_off(start_machine, model
 
 
 @pytest.mark.parametrize("mode", POSITION_AND_VELOCITY_MODES, ids=lambda mode: mode.name)
+@pytest.mark.hints("csp-jump", "limit-active")
 def test_an_axis_that_starts_on_a_switch_goes_only_away_from_it(start_machine, model, mode):
     machine = start_machine(model, position_rev=2.05, **SWITCHES)
     machine.enable(mode)
@@ -70,6 +72,7 @@ def test_an_axis_that_starts_on_a_switch_goes_only_away_from_it(start_machine, m
     back_off(machine, mode, +1)
 
 
+@pytest.mark.hints("limit-active")
 def test_a_switch_holds_a_hanging_load(start_machine, model):
     machine = start_machine(model, **SWITCHES)
     machine.spin(-SPEED_RPS)
@@ -107,6 +110,7 @@ def test_a_switch_stops_the_servo_although_its_torque_already_points_away(start_
     assert 2 < max(machine.wait(0.02) or machine.shaft_rev for _ in range(50)) < 2.3
 
 
+@pytest.mark.hints("limit-active")
 def test_a_broken_wire_stops_an_axis_whose_switch_is_normally_closed(start_machine, model):
     inverted, pin = {"cd300e": ({"2403:03": 0}, "input3"), "servo": ({"2011:02": 1}, "input2")}[model]
     machine = start_machine(model, inverted, **{pin: "on"})
@@ -117,6 +121,7 @@ def test_a_broken_wire_stops_an_axis_whose_switch_is_normally_closed(start_machi
 
 
 @pytest.mark.parametrize("mode", POSITION_AND_VELOCITY_MODES, ids=lambda mode: mode.name)
+@pytest.mark.hints("csp-jump", "limit-active")
 def test_a_software_limit_stops_the_axis_on_it_and_lets_it_back_off(start_machine, model, mode):
     machine = start_machine(model, soft_limits(model))
     machine.enable(mode)
@@ -128,6 +133,7 @@ def test_a_software_limit_stops_the_axis_on_it_and_lets_it_back_off(start_machin
 
 
 @pytest.mark.parametrize("mode", POSITION_AND_VELOCITY_MODES, ids=lambda mode: mode.name)
+@pytest.mark.hints("csp-jump", "limit-active")
 def test_an_axis_beyond_a_software_limit_goes_no_farther(start_machine, model, mode):
     machine = start_machine(model, soft_limits(model), position_rev=2.3)
     machine.enable(mode)
@@ -157,6 +163,7 @@ def test_software_limits_that_do_not_act(start_machine, model, objects, plant):
     ("model", "reversal"), [("cd300e", {0x607E: 1}), ("servo", {0x607E: 0xC0}), ("servo", {"2000:08": 1})]
 )
 @pytest.mark.parametrize("mode", [Mode.PP, Mode.PV], ids=lambda mode: mode.name)
+@pytest.mark.hints("limit-active")
 def test_software_limits_are_in_the_users_direction(start_machine, model, reversal, mode):
     machine = start_machine(model, soft_limits(model) | {"607D:02": 10_000} | reversal)
     machine.enable(mode)

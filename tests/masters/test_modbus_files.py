@@ -86,6 +86,7 @@ def test_a_configuration_is_the_same_file_as_by_foe_and_clones_a_drive(start_rig
     assert rig.get(2, 0x6081) == 4321
 
 
+@pytest.mark.hints("file-refused", "modbus-refused")
 def test_a_bad_transfer_is_refused_with_its_reason_and_the_old_firmware_stays(start_rig, connect):
     unit = connect(start_rig("zmtc-ef1200"))
     version = version_after_restart(unit)
@@ -116,6 +117,7 @@ def test_a_bad_transfer_is_refused_with_its_reason_and_the_old_firmware_stays(st
     assert "motor is driven" in reason(unit)
 
 
+@pytest.mark.hints("file-refused")
 def test_a_model_without_files_says_so(start_rig, connect):
     unit = connect(start_rig("cd300e"))
     with unit.refuses(4, NOT_STORED):

@@ -66,6 +66,7 @@ def polled(result):
     return re.findall(r"^\[\d+\]:\s+(\S+)", result.stdout, re.MULTILINE)
 
 
+@pytest.mark.hints("modbus-refused")
 def test_mbpoll_with_its_default_even_parity_moves_the_second_drive(start_rig):
     rig = start_rig("servo", count=2)
     for options, values in [("-r 112", (Mode.PV.value, 6)), ("-r 113", (15,)), ("-r 102 -t 4:int", (-100_000,))]:
@@ -105,6 +106,7 @@ def test_units_end_at_247_and_a_broadcast_reaches_them_all(start_rig, connect):
     assert [rig.get(drive, 0x6071) for drive in (1, 2, 246, 247, 248, 258)] == [55, 2, 55, -7, 0, 0]
 
 
+@pytest.mark.hints("modbus-noise", "modbus-unit")
 def test_silence_is_explained(start_rig):
     rig = start_rig("servo", count=2)
     rig.power(2, "off")
@@ -114,6 +116,7 @@ def test_silence_is_explained(start_rig):
     assert "has unit 2" in rig.log and "has unit 248" in rig.log and "8 bytes make no request" in rig.log
 
 
+@pytest.mark.hints("modbus-noise", "modbus-unit")
 def test_in_lockstep_a_request_is_a_cycle_unless_process_data_runs(start_rig, start_master, connect):
     rig = start_rig("servo", cycle_s=0.002)
     with opened(port_of(rig)) as port:
@@ -125,6 +128,7 @@ def test_in_lockstep_a_request_is_a_cycle_unless_process_data_runs(start_rig, st
     assert rig.time_s == before
 
 
+@pytest.mark.hints("modbus-noise")
 def test_in_lockstep_split_and_broken_frames_need_no_time(start_rig):
     rig = start_rig("servo")
     with opened(port_of(rig)) as port:

@@ -34,6 +34,7 @@ STRING = 9
 
 
 @pytest.mark.parametrize("model", ["servo", "id256"])
+@pytest.mark.hints("modbus-refused")
 def test_a_tool_can_list_and_read_the_whole_dictionary(start_rig, connect, model):
     rig = start_rig(model, options=["--cycle=62.5us"])
     unit = connect(rig)
@@ -79,6 +80,7 @@ def test_objects_of_every_size_are_written_and_read_back(start_rig, connect, ind
     assert unit.read(ROW_VALUES + 2 * (row - 30), f"30i{layout}31i")[30] == value
 
 
+@pytest.mark.hints("modbus-refused", "mode-unsupported")
 def test_a_refusal_has_an_exception_an_abort_code_and_a_line_in_the_log(start_rig, connect):
     rig = start_rig("servo")
     unit = connect(rig)
@@ -116,6 +118,7 @@ def test_one_request_sets_a_move_up_and_starts_it(start_rig, connect):
     assert rig.plant()["position_rev"] - before == pytest.approx(-7.5, abs=0.002)
 
 
+@pytest.mark.hints("modbus-refused")
 def test_the_second_axis_has_a_block_of_its_own(start_rig, connect):
     rig = start_rig("id256")
     unit = connect(rig)
@@ -148,6 +151,7 @@ def test_parameters_are_saved_and_forgotten_alike_on_every_model(start_rig, conn
     assert unit.get(index) == factory
 
 
+@pytest.mark.hints("modbus-refused")
 def test_the_link_timeout_stops_a_jog_whose_tool_has_gone(start_rig, connect):
     rig = start_rig("servo")
     unit = connect(rig)
@@ -173,6 +177,7 @@ def turns_in_half_a_second(rig, wait):
     return rig.plant()["position_rev"] - before
 
 
+@pytest.mark.hints("modbus-refused")
 def test_modbus_commands_the_zmtc_only_while_no_ethercat_master_is_present(start_rig, start_master, connect):
     rig = start_rig("zmtc-ef1200")
     unit = connect(rig)

@@ -49,6 +49,7 @@ def test_every_change_of_mode_keeps_the_speed(request, model, allowed):
 
 @both_models
 @pytest.mark.parametrize("mode", [Mode.PP, Mode.HOMING, 0])
+@pytest.mark.hints("pp-no-edge")
 def test_a_mode_that_has_no_order_yet_stops_the_axis_and_holds_it(request, model, mode):
     axis = loaded_axis(request, model, Mode.PV)
     carry_on(axis, Mode.PV, 0.15)
@@ -83,6 +84,7 @@ def test_only_the_cd300e_takes_a_bit_4_that_is_already_set_as_a_set_point(reques
 
 
 @both_models
+@pytest.mark.hints("mode-unsupported")
 def test_an_unsupported_mode_in_the_process_data_leaves_the_running_one(request, model):
     axis = RunningAxis(request, model, Mode.PV)
     axis.spin(2)

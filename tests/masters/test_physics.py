@@ -52,6 +52,7 @@ def test_the_top_speed_is_where_the_back_emf_meets_the_supply(request, model):
 
 @both_models
 @pytest.mark.parametrize("step", [10**9, -(10**9)])
+@pytest.mark.hints("csp-jump")
 def test_a_huge_step_in_csp_trips_the_following_error(request, model, step):
     axis = RunningAxis(request, model, Mode.CSP)
     axis.outputs.target_position += step

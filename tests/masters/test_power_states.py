@@ -39,6 +39,7 @@ def go_to(axis, state):
 
 
 @both_models
+@pytest.mark.hints("enable-sequence", "mode-unset")
 def test_every_command_in_every_state_leads_where_the_standard_says(request, model):
     axis = RunningAxis(request, model)
     assert axis.state == DISABLED
@@ -56,6 +57,7 @@ def test_every_command_in_every_state_leads_where_the_standard_says(request, mod
 
 
 @both_models
+@pytest.mark.hints("mode-unset")
 def test_commands_are_ignored_while_the_fault_reset_bit_is_set(request, model):
     axis = RunningAxis(request, model)
     for state in (DISABLED, READY, ON, ENABLED):
@@ -66,6 +68,7 @@ def test_commands_are_ignored_while_the_fault_reset_bit_is_set(request, model):
 
 
 @both_models
+@pytest.mark.hints("enable-sequence", "mode-unset")
 def test_a_fault_comes_in_any_state_and_goes_only_on_an_edge_of_bit_7(request, model):
     axis = RunningAxis(request, model)
     for state in (DISABLED, READY, ON, ENABLED):
@@ -164,6 +167,7 @@ def test_quick_stop_options_that_stay_hold_the_axis_and_can_be_left_by_enabling(
 
 
 @both_models
+@pytest.mark.hints("enable-sequence")
 def test_a_quick_stop_under_way_ignores_enabling_but_not_disable_voltage(request, model):
     axis = stoppable_axis(request, model)
     axis.drive.write(0x605A, 1)
@@ -231,6 +235,7 @@ def test_the_harder_halt_options_brake_the_profile_torque_mode_too(request):
         assert abs(axis.speed_rps) < 0.05 and axis.shows(Status.TARGET_REACHED)
 
 
+@pytest.mark.hints("watchdog-gap")
 def test_abort_connection_options(request):
     axis = stoppable_axis(request, "servo")
     axis.drive.write(0x605A, 1)  # so that a quick stop differs from the fault reaction

@@ -30,6 +30,7 @@ def speed_on_passing(demands, position):
     return next(after - before for before, after in itertools.pairwise(demands) if after >= position) * 1000
 
 
+@pytest.mark.hints("pp-no-edge")
 def test_a_target_without_an_edge_on_bit_4_moves_nothing(axis):
     axis.outputs.target_position = 50_000
     for bits in (0, Control.IMMEDIATE, Control.RELATIVE, Control.BLEND, Control.HALT, 0):
@@ -120,6 +121,7 @@ def test_an_immediate_set_point_replaces_the_move_within_the_ramps(axis):
     assert_rests_at(axis, -5_000)
 
 
+@pytest.mark.hints("pp-buffer-full")
 def test_a_queued_set_point_holds_bit_12_until_the_first_move_has_ended(axis):
     axis.set_point(20_000)
     axis.cycle()

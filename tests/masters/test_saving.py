@@ -132,6 +132,7 @@ def test_the_cd300es_commands_restore_their_blocks_for_good(start_machine, comma
     assert changed(machine, CD300E_BLOCKS) == set(CD300E_BLOCKS) - restored
 
 
+@pytest.mark.hints("sdo-refused")
 def test_the_cd300e_refuses_the_standards_signature_and_a_reset_while_enabled(start_machine):
     machine = start_machine("cd300e")
     change(machine, CD300E_BLOCKS)
@@ -165,6 +166,7 @@ def test_the_servos_defaults_come_back_at_the_next_start(start_machine, sub, blo
     assert changed(machine, SERVO_BLOCKS) == set(SERVO_BLOCKS) - blocks
 
 
+@pytest.mark.hints("sdo-refused")
 def test_the_servo_refuses_a_wrong_signature(start_machine):
     machine = start_machine("servo")
     change(machine, SERVO_BLOCKS)
@@ -175,6 +177,7 @@ def test_the_servo_refuses_a_wrong_signature(start_machine):
 
 
 @pytest.mark.parametrize("mend", ["save", "factory reset"])
+@pytest.mark.hints("reset-cause-present")
 def test_a_damaged_store_is_a_fault_and_is_kept_until_the_user_mends_it(start_rig, start_master, tmp_path, model, mend):
     def start():
         return Machine(start_rig(model, options=["--state", tmp_path]), start_master)

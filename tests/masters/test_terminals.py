@@ -164,6 +164,7 @@ def test_the_cd300e_is_wired_to_enable_on_input_1_and_reset_on_input_2_after_100
         assert machine.state == after
 
 
+@pytest.mark.hints("enable-blocked")
 def test_the_quick_stop_input_stops_and_keeps_the_axis_from_being_enabled(start_machine, model):
     machine = start_machine(model, wire(model, "quick stop") | {0x605A: 1})
     machine.spin(10)
@@ -238,6 +239,7 @@ def test_the_invert_input_turns_command_and_feedback_round(start_machine):
     assert machine.shaft_rev == pytest.approx(-2, abs=0.0011)
 
 
+@pytest.mark.hints("limit-active")
 def test_outputs_follow_the_axis_through_its_life(start_machine, model):
     machine = start_machine(model, limit_positive_rev=8)
     names = [name for name in OUTPUT_FUNCTIONS if number(OUTPUT_FUNCTIONS, "servo", name) is not None]
@@ -260,6 +262,7 @@ def test_outputs_follow_the_axis_through_its_life(start_machine, model):
     assert outputs_on(machine, *names) == {"fault", "standstill", "homed", "at limit"}
 
 
+@pytest.mark.hints("csp-jump")
 def test_the_cd300e_signals_its_limits_and_its_homing(start_machine):
     names = ["speed limited", "current limited", "torque mode speed limited", "homing", "chopper"]
     machine = start_machine("cd300e", {0x6080: 300, "4010:6A": 200})

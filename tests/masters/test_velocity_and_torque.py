@@ -102,6 +102,7 @@ MODES = [Mode.PP, Mode.PV, Mode.PT, Mode.CSP, Mode.CSV, Mode.CST]
 
 
 @both_models
+@pytest.mark.hints("csp-jump")
 def test_the_maximum_motor_speed_holds_in_every_mode(request, model):
     axis = RunningAxis(request, model, cycle_s=0.004, objects={**UNBOUNDED, 0x6080: 900})
     for mode, direction in zip(MODES, [1, -1] * 3, strict=True):
@@ -129,6 +130,7 @@ def test_the_cd300e_has_a_speed_limit_for_the_torque_modes_alone(request):
 
 
 @both_models
+@pytest.mark.hints("csp-jump")
 def test_the_lowest_torque_limit_holds_in_every_mode(request, model):
     axis = RunningAxis(request, model, cycle_s=0.004, objects=UNBOUNDED, plant={"jammed": True})
     for maximum, positive, negative in [(400, 3000, 3000), (3000, 200, 600)]:

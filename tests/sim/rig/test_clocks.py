@@ -109,6 +109,7 @@ def test_a_step_begins_a_new_cycle_with_fresh_inputs(start_rig, start_master):
     assert drive.inputs.position == rig.get(1, "position")
 
 
+@pytest.mark.hints("watchdog-gap")
 def test_silence_of_over_100_ms_trips_the_watchdog_in_lockstep(start_rig, start_master):
     rig = start_rig()
     master = start_master(rig)
