@@ -106,12 +106,15 @@ void dictionary_assign(Drive *drive, const Object *object, ObjectValue value) {
     }
 }
 
-static Abort check_value(const Drive *drive, const Object *object, ObjectValue value) {
-    const Abort abort = object_check_value(object, value);
-    if (abort != ABORT_NONE) return abort;
+static Abort check_state(const Drive *drive, const Object *object, ObjectValue value) {
     const bool changes = value.u != slot_of(drive, object)->u;
     const bool driven = power_drives_motor(&axis_of(drive, object)->power);
     return (object->flags & OBJECT_WHEN_DISABLED) && changes && driven ? ABORT_DEVICE_STATE : ABORT_NONE;
+}
+
+static Abort check_value(const Drive *drive, const Object *object, ObjectValue value) {
+    const Abort abort = object_check_value(object, value);
+    return abort != ABORT_NONE ? abort : check_state(drive, object, value);
 }
 
 void dictionary_put(Drive *drive, const Object *object, uint32_t bits) {
@@ -204,11 +207,14 @@ Abort dictionary_write_anyway(Drive *drive, const Object *object, const uint8_t 
 
     Axis *axis = axis_of(drive, object);
     drive_lock(drive);
-    dictionary_assign(drive, object, value);
-    if (object->signal == SIGNAL_CONTROLWORD) axis->power.bus_overruled = false;
-    if (drive->setup.model->axis_count > 0) axis_command(axis);
+    abort = check_state(drive, object, value); /* again, since the interrupt may have enabled the axis */
+    if (abort == ABORT_NONE) {
+        dictionary_assign(drive, object, value);
+        if (object->signal == SIGNAL_CONTROLWORD) axis->power.bus_overruled = false;
+        if (drive->setup.model->axis_count > 0) axis_command(axis);
+    }
     drive_unlock(drive);
-    return ABORT_NONE;
+    return abort;
 }
 
 Abort dictionary_preset(Drive *drive, const Object *object, ObjectValue value) {

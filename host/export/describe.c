@@ -1,8 +1,10 @@
 #include "host/export/describe.h"
 
+#include "drive/base/bytes.h"
 #include "drive/bus/canopen/protocol.h"
 #include "drive/bus/link.h"
 #include "drive/dictionary/signal.h"
+#include "host/import/wide_text.h"
 #include "sim/sii.h"
 
 #include <float.h>
@@ -23,9 +25,37 @@ Identity describe_identity(const Model *model) {
 
 const char *describe_type(const Object *object) {
     static const char *const names[] = {
-        [TYPE_BOOL] = "BOOL", [TYPE_I8] = "I8",   [TYPE_I16] = "I16",       [TYPE_I32] = "I32",
-        [TYPE_I64] = "I64",   [TYPE_U8] = "U8",   [TYPE_U16] = "U16",       [TYPE_U32] = "U32",
-        [TYPE_U64] = "U64",   [TYPE_F32] = "F32", [TYPE_STRING] = "STRING",
+        [TYPE_BOOL] = "BOOL",
+        [TYPE_I8] = "I8",
+        [TYPE_I16] = "I16",
+        [TYPE_I32] = "I32",
+        [TYPE_I64] = "I64",
+        [TYPE_U8] = "U8",
+        [TYPE_U16] = "U16",
+        [TYPE_U32] = "U32",
+        [TYPE_U64] = "U64",
+        [TYPE_F32] = "F32",
+        [TYPE_STRING] = "STRING",
+        [TYPE_F64] = "F64",
+        [TYPE_I24] = "I24",
+        [TYPE_I40] = "I40",
+        [TYPE_I48] = "I48",
+        [TYPE_I56] = "I56",
+        [TYPE_U24] = "U24",
+        [TYPE_U40] = "U40",
+        [TYPE_U48] = "U48",
+        [TYPE_U56] = "U56",
+        [TYPE_OCTETS] = "OCTETS",
+        [TYPE_UNICODE] = "UNICODE",
+        [TYPE_DOMAIN] = "DOMAIN",
+        [TYPE_BIT1] = "BIT1",
+        "BIT2",
+        "BIT3",
+        "BIT4",
+        "BIT5",
+        "BIT6",
+        "BIT7",
+        "BIT8",
     };
     return names[object->type];
 }
@@ -51,6 +81,7 @@ const char *describe_unit(const Object *object) {
 }
 
 bool describe_has_default(const Object *object) {
+    if (object->flags & OBJECT_NO_DEFAULT) return false;
     return object->type == TYPE_STRING || ((object->flags & OBJECT_READ) && !object_is_measured(object));
 }
 
@@ -78,6 +109,20 @@ NumberText describe_number(const Object *object, ObjectValue value) {
         if (strtof(number.text, NULL) == value.f) break;
     }
     return number;
+}
+
+json_t *describe_wide_default(const Object *object) {
+    const uint8_t *data = (const uint8_t *)object->text;
+    return wide_json(object, data, get_u16(data + wide_length_at(object)));
+}
+
+void describe_put_wide_default(const Object *object, FILE *out) {
+    json_t *value = describe_wide_default(object);
+    if (json_is_string(value))
+        fputs(json_string_value(value), out);
+    else
+        json_dumpf(value, out, JSON_ENCODE_ANY);
+    json_decref(value);
 }
 
 static bool is_in_use(const Model *model, uint16_t mapping, PdoDirection direction) {

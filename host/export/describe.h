@@ -4,6 +4,9 @@
 #include "drive/dictionary/pdo_map.h"
 #include "drive/model.h"
 
+#include <jansson.h>
+#include <stdio.h>
+
 enum { OBJECT_DEVICE_TYPE = 0x1000, OBJECT_DEVICE_NAME = 0x1008, OBJECT_IDENTITY = 0x1018 };
 
 typedef struct {
@@ -44,6 +47,9 @@ unsigned describe_choice_count(const Object *object);
 int64_t describe_integer(const Object *object, ObjectValue value);
 /* In decimal; a float has the fewest digits that give it back. */
 NumberText describe_number(const Object *object, ObjectValue value);
+/* Of a row with OBJECT_WIDE that is no string. */
+json_t *describe_wide_default(const Object *object);
+void describe_put_wide_default(const Object *object, FILE *out);
 
 /* Steps through the mapping objects in order, from a zeroed `pdo`. False after the last. */
 bool describe_next_pdo(const Model *model, DefaultPdo *pdo);

@@ -68,6 +68,12 @@ static const char *access_type(const Object *object) {
 static void put_default(const Model *model, const Object *object, FILE *out) {
     const bool shows_node_id =
         object_address(object) == model->canopen->node_id_address && object->initial.u == 0 && object->min.u != 0;
+    if (object->type != TYPE_STRING && (object->flags & OBJECT_WIDE)) {
+        fputs("DefaultValue=", out);
+        describe_put_wide_default(object, out);
+        fputc('\n', out);
+        return;
+    }
     if (object->type == TYPE_STRING)
         put_text("DefaultValue", object->text, out);
     else if (shows_node_id || describe_follows_node_id(object))

@@ -12,7 +12,7 @@
 enum { CONFIG_DATA_BYTES = 14, FIRST_CATEGORY = 0x80, CATEGORY_HEADER_BYTES = 4, GENERAL_COE_DETAILS = 5 };
 enum { SM_START = 0, SM_LENGTH = 2, SM_CONTROL = 4, SM_ENABLE = 6, SM_TYPE = 7, SM_BYTES = 8 };
 
-enum { FIRST_PROCESS_DATA_SM = 2, ACTIVATE_SYNC0 = 0x300 };
+enum { FIRST_PROCESS_DATA_USE = 2 };
 
 static const char group_type[] = "Drives";
 
@@ -71,7 +71,8 @@ static void write_pdos(Xml *xml, const Model *model) {
     for (DefaultPdo pdo = {0}; describe_next_pdo(model, &pdo);) {
         xml_open(xml, pdo.direction == PDO_RECEIVE ? "RxPdo" : "TxPdo");
         xml_attribute(xml, "Fixed", "%d", !(pdo.group->flags & OBJECT_WRITE));
-        if (pdo.assigned) xml_attribute(xml, "Sm", "%d", FIRST_PROCESS_DATA_SM + (int)pdo.direction);
+        if (pdo.assigned)
+            xml_attribute(xml, "Sm", "%d", sii_extras(model).sm_numbers[FIRST_PROCESS_DATA_USE + pdo.direction]);
         xml_element(xml, "Index", "#x%04X", pdo.group->index);
         xml_element(xml, "Name", "%s", pdo.group->name);
         for (unsigned i = 0; i < pdo.entry_count; i++)
@@ -100,30 +101,37 @@ static void write_mailbox(Xml *xml, const Model *model, const uint8_t *sii) {
     xml_close(xml);
 }
 
-static void write_clock_mode(Xml *xml, const char *name, const char *description, unsigned activation) {
-    xml_open(xml, "OpMode");
-    xml_element(xml, "Name", "%s", name);
-    xml_element(xml, "Desc", "%s", description);
-    xml_element(xml, "AssignActivate", "#x%04X", activation);
-    if (activation) {
-        xml_open(xml, "CycleTimeSync0");
-        xml_attribute(xml, "Factor", "1");
-        xml_close_with(xml, "0");
-        xml_element(xml, "ShiftTimeSync0", "0");
+static void write_clock_modes(Xml *xml, const EthercatExtras *extras) {
+    if (extras->clock_mode_count == 0) return;
+    xml_open(xml, "Dc");
+    for (const ClockMode *mode = extras->clock_modes; mode < extras->clock_modes + extras->clock_mode_count; mode++) {
+        xml_open(xml, "OpMode");
+        xml_element(xml, "Name", "%s", mode->name);
+        xml_element(xml, "Desc", "%s",
+                    mode->activation ? "Synchronous with SYNC0" : "Free run, or synchronous with the sync manager");
+        xml_element(xml, "AssignActivate", "#x%04X", mode->activation);
+        if (mode->activation) {
+            xml_open(xml, "CycleTimeSync0");
+            xml_attribute(xml, "Factor", "%d", mode->sync0_factor);
+            xml_close_with(xml, "%u", mode->sync0_cycle_ns);
+            xml_element(xml, "ShiftTimeSync0", "%d", mode->sync0_shift_ns);
+        }
+        xml_close(xml);
     }
     xml_close(xml);
 }
 
 static void write_device(Xml *xml, const Model *model, const uint8_t *sii) {
     const Identity identity = describe_identity(model);
+    const EthercatExtras extras = sii_extras(model);
     const uint32_t device_type = model_initial(model, OBJECT_DEVICE_TYPE, 0);
     xml_open(xml, "Device");
     xml_attribute(xml, "Physics", "YY");
     xml_open(xml, "Type");
     xml_attribute(xml, "ProductCode", "#x%08X", identity.product_code);
     xml_attribute(xml, "RevisionNo", "#x%08X", identity.revision);
-    xml_close_with(xml, "%s", identity.device_name);
-    xml_element(xml, "Name", "%s", identity.device_name);
+    xml_close_with(xml, "%s", extras.type);
+    xml_element(xml, "Name", "%s", extras.name);
     if (model->summary) xml_element(xml, "Comment", "%s", model->summary);
     xml_element(xml, "GroupType", "%s", group_type);
 
@@ -136,12 +144,8 @@ static void write_device(Xml *xml, const Model *model, const uint8_t *sii) {
     write_fmmus(xml, sii);
     write_sync_managers(xml, sii);
     write_pdos(xml, model);
-    write_mailbox(xml, model, sii);
-
-    xml_open(xml, "Dc");
-    write_clock_mode(xml, "FreeRun", "Free run, or synchronous with the sync manager", 0);
-    write_clock_mode(xml, "DC", "Synchronous with SYNC0", ACTIVATE_SYNC0);
-    xml_close(xml);
+    if (extras.coe) write_mailbox(xml, model, sii);
+    write_clock_modes(xml, &extras);
 
     xml_open(xml, "Eeprom");
     xml_element(xml, "ByteSize", "%d", SII_BYTES);

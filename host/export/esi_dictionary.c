@@ -9,20 +9,43 @@ enum { COUNT_BITS = 16 };
 
 EsiTypeName esi_type_name(const Object *object) {
     static const char *const names[] = {
-        [TYPE_BOOL] = "BOOL", [TYPE_I8] = "SINT",  [TYPE_I16] = "INT",   [TYPE_I32] = "DINT",  [TYPE_I64] = "LINT",
-        [TYPE_U8] = "USINT",  [TYPE_U16] = "UINT", [TYPE_U32] = "UDINT", [TYPE_U64] = "ULINT", [TYPE_F32] = "REAL",
+        [TYPE_BOOL] = "BOOL",
+        [TYPE_I8] = "SINT",
+        [TYPE_I16] = "INT",
+        [TYPE_I32] = "DINT",
+        [TYPE_I64] = "LINT",
+        [TYPE_U8] = "USINT",
+        [TYPE_U16] = "UINT",
+        [TYPE_U32] = "UDINT",
+        [TYPE_U64] = "ULINT",
+        [TYPE_F32] = "REAL",
+        [TYPE_F64] = "LREAL",
+        [TYPE_I24] = "INT24",
+        [TYPE_I40] = "INT40",
+        [TYPE_I48] = "INT48",
+        [TYPE_I56] = "INT56",
+        [TYPE_U24] = "UINT24",
+        [TYPE_U40] = "UINT40",
+        [TYPE_U48] = "UINT48",
+        [TYPE_U56] = "UINT56",
+        [TYPE_BIT1] = "BIT1",
+        "BIT2",
+        "BIT3",
+        "BIT4",
+        "BIT5",
+        "BIT6",
+        "BIT7",
+        "BIT8",
     };
     EsiTypeName name;
     if (object->type == TYPE_STRING) {
         snprintf(name.text, sizeof name.text, "STRING(%u)", object_size(object));
+    } else if (type_bits(object->type) == 0) {
+        snprintf(name.text, sizeof name.text, "OCTET_STRING(%u)", object_size(object));
     } else {
         snprintf(name.text, sizeof name.text, "%s", names[object->type]);
     }
     return name;
-}
-
-static unsigned bit_size(const Object *row) {
-    return row->type == TYPE_BOOL ? 1 : 8 * object_size(row);
 }
 
 /* The room that a row takes in its array or record. */
@@ -67,7 +90,7 @@ static bool is_first_of_its_type(const Model *model, const Object *row) {
 static void write_base_type(Xml *xml, const Object *row) {
     xml_open(xml, "DataType");
     xml_element(xml, "Name", "%s", esi_type_name(row).text);
-    xml_element(xml, "BitSize", "%u", bit_size(row));
+    xml_element(xml, "BitSize", "%u", object_bits(row));
     xml_close(xml);
 }
 
@@ -77,7 +100,7 @@ static void write_sub_item(Xml *xml, const Object *row, unsigned offset) {
     xml_element(xml, "Name", "%s", entry_name(row));
     xml_element(xml, "Type", "%s", esi_type_name(row).text);
     write_comment(xml, row);
-    xml_element(xml, "BitSize", "%u", bit_size(row));
+    xml_element(xml, "BitSize", "%u", object_bits(row));
     xml_element(xml, "BitOffs", "%u", offset);
     write_flags(xml, row);
     xml_close(xml);
@@ -133,7 +156,7 @@ static void write_value(Xml *xml, const char *element, const Object *row, Object
 
 static void write_info(Xml *xml, const Object *row) {
     xml_open(xml, "Info");
-    if (row->type == TYPE_STRING) {
+    if (row->type == TYPE_STRING || (row->flags & OBJECT_WIDE)) {
         xml_hex_element(xml, "DefaultData", (const uint8_t *)row->text, object_size(row));
     } else {
         if (object_has_range(row)) {
@@ -148,7 +171,7 @@ static void write_info(Xml *xml, const Object *row) {
 static void write_variable(Xml *xml, const Object *row) {
     write_comment(xml, row);
     xml_element(xml, "Type", "%s", esi_type_name(row).text);
-    xml_element(xml, "BitSize", "%u", bit_size(row));
+    xml_element(xml, "BitSize", "%u", object_bits(row));
     write_info(xml, row);
     write_flags(xml, row);
 }

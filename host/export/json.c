@@ -18,6 +18,7 @@ static json_t *append(json_t *array, json_t *element) {
 
 static json_t *value_json(const Object *object, ObjectValue value) {
     if (object->type == TYPE_STRING) return json_string(object->text ? object->text : "");
+    if (object->flags & OBJECT_WIDE) return describe_wide_default(object);
     if (object->type == TYPE_F32) return json_real(strtod(describe_number(object, value).text, NULL));
     return json_integer(describe_integer(object, value));
 }

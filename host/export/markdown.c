@@ -35,6 +35,8 @@ static void put_default(const Object *object, FILE *out) {
                             (object->type == TYPE_U16 || object->type == TYPE_U32);
     if (object->type == TYPE_STRING) {
         put_text(object->text, out);
+    } else if (object->flags & OBJECT_WIDE) {
+        describe_put_wide_default(object, out);
     } else if (describe_follows_node_id(object)) {
         fprintf(out, "0x%" PRIX64 " + node id", describe_integer(object, object->initial));
     } else if (identifier && object->initial.u != 0) {

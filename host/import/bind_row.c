@@ -1,0 +1,160 @@
+/* One row: its type, unit and default, once a built-in model's row has been found for it. */
+#include "drive/base/bytes.h"
+#include "drive/bus/canopen/protocol.h"
+#include "drive/dictionary/units.h"
+#include "host/import/binder.h"
+#include "host/import/values.h"
+#include "sim/sii.h"
+
+#include <math.h>
+
+enum { SERVO_FEED_INDEX = 0x6092, SUPPORTED_MODES_INDEX = 0x6502 };
+
+/* A zero in one of these would stop every move, or keep it from ending. */
+static bool needs_value(const Object *pattern) {
+    static const uint16_t signals[] = {
+        SIGNAL_MAX_TORQUE,           SIGNAL_POSITIVE_TORQUE,   SIGNAL_NEGATIVE_TORQUE,   SIGNAL_CURRENT_LIMIT,
+        SIGNAL_RATED_CURRENT,        SIGNAL_MAX_MOTOR_SPEED,   SIGNAL_MAX_ACCELERATION,  SIGNAL_MAX_DECELERATION,
+        SIGNAL_MAX_PROFILE_VELOCITY, SIGNAL_ACCELERATION,      SIGNAL_DECELERATION,      SIGNAL_QUICK_STOP_DECELERATION,
+        SIGNAL_PROFILE_VELOCITY,     SIGNAL_FOLLOWING_WINDOW,  SIGNAL_POSITION_WINDOW,   SIGNAL_VELOCITY_WINDOW,
+        SIGNAL_TORQUE_SLOPE,         SIGNAL_HOMING_FAST_SPEED, SIGNAL_HOMING_SLOW_SPEED, SIGNAL_GEAR_MOTOR_REVS,
+        SIGNAL_HOMING_ACCELERATION,  SIGNAL_GEAR_SHAFT_REVS,   SIGNAL_FEED_UNITS,        SIGNAL_FEED_REVS,
+        SIGNAL_ENCODER_COUNTS,       SIGNAL_PERIOD_VALUE,      SIGNAL_PERIOD_EXPONENT,
+    };
+    static const uint16_t indexes[] = {DEVICE_TYPE_INDEX, INDEX_SYNC_ID, SUPPORTED_MODES_INDEX};
+    return pattern->initial.u != 0 && (is_among(pattern->signal, signals, COUNT_OF(signals)) ||
+                                       is_among(pattern->index, indexes, COUNT_OF(indexes)));
+}
+
+static bool is_command(const Object *pattern) {
+    const unsigned flags = pattern->flags & (OBJECT_WRITE | OBJECT_RX | OBJECT_SAVED);
+    return pattern->index >= FIRST_PROFILE_INDEX &&
+           (flags == (OBJECT_WRITE | OBJECT_RX) || pattern->signal == SIGNAL_MODE);
+}
+
+static double number_in(const Object *object, ObjectValue value) {
+    return object->type == TYPE_F32 ? (double)value.f : object_is_signed(object) ? (double)value.i : (double)value.u;
+}
+
+static bool follows_gearing(const Binder *binder, const Object *pattern) {
+    return binder->by_the_book && pattern->unit && pattern->unit->base == BASE_USER;
+}
+
+static double default_in_revs(const Binder *binder, const Object *pattern) {
+    return number_in(pattern, pattern->initial) / model_initial(binder->base, SERVO_FEED_INDEX, 1);
+}
+
+/* The pattern's default, in the row's unit and within its limits. */
+static uint32_t default_for(const Binder *binder, const Object *object, const Object *pattern) {
+    double number = number_in(pattern, pattern->initial);
+    if (follows_gearing(binder, pattern) && number < INT32_MAX)
+        number = ceil(default_in_revs(binder, pattern) * (double)(object->unit->base == BASE_USER
+                                                                      ? binder->scales[object->axis].units_per_rev
+                                                                      : 1 / object->unit->scale));
+    if (object_has_range(object) && number != 0 && pattern->signal != SIGNAL_COB_ID)
+        number = fmin(fmax(number, number_in(object, object->min)), number_in(object, object->max));
+    if (object->type == TYPE_F32) return (ObjectValue){.f = (float)number}.u;
+    const int bits = type_bits(object->type) < 32 ? (int)type_bits(object->type) : 32;
+    return (uint32_t)(int64_t)fmin(number, ldexp(1, bits - object_is_signed(object)) - 1);
+}
+
+void bind_replace_default(Binder *binder, Row *row, uint64_t bits) {
+    Arena *arena = binder->description->arena;
+    const Object *object = &row->object;
+    if (row->initial.given && binder->replaced++ < LISTED_REPLACEMENTS)
+        binder->replaced_list =
+            arena_print(arena, "%s%s%04X%s", binder->replaced_list, *binder->replaced_list ? ", " : "", object->index,
+                        object->sub ? arena_print(arena, ":%02X", object->sub) : "");
+    row_set(row, bits);
+}
+
+static void choose_default(Binder *binder, Row *row, const Object *pattern) {
+    const Object *object = &row->object;
+    const unsigned bits = type_bits(object->type) < 32 ? type_bits(object->type) : 32;
+    const ObjectValue value = object_value(object, (uint32_t)row->initial.bits & UINT32_MAX >> (32 - bits));
+    const bool is_resolution = pattern->signal == SIGNAL_FEED_UNITS || pattern->signal == SIGNAL_ENCODER_COUNTS;
+    bool usable = row->initial.given && !(needs_value(pattern) && value.u == 0);
+    if (is_resolution && !binder->by_the_book) usable &= value.u >= LEAST_RESOLUTION || value.u == pattern->initial.u;
+    if (pattern->signal == SIGNAL_PERIOD_EXPONENT) usable &= object_check_value(pattern, value) == ABORT_NONE;
+    const bool files_own = row_is_group(row) || object->index == IDENTITY_INDEX || pdo_is_set_up(object->index);
+    if (!usable && !files_own) bind_replace_default(binder, row, default_for(binder, object, pattern));
+}
+
+/* A vendor has option codes of its own, which its masters write. They are taken, and act as the usual default does. */
+static const Unit *lenient_choices(const Binder *binder, const Object *pattern) {
+    Arena *arena = binder->description->arena;
+    Unit *unit = arena_copy(arena, pattern->unit, sizeof *unit);
+    Choice *choices = arena_copy(arena, unit->choices, unit->choice_count * sizeof *choices);
+    for (Choice *choice = choices; choice < choices + unit->choice_count; choice++) {
+        if (choice->value != pattern->initial.i) continue;
+        const Choice first = *choices;
+        *choices = *choice;
+        *choice = first;
+    }
+    unit->base = BASE_CHOICE_OR_FIRST;
+    unit->choices = choices;
+    return unit;
+}
+
+static const Unit *choose_unit(const Binder *binder, const Row *row, const Object *pattern, unsigned axis) {
+    const Unit *unit = pattern->unit;
+    const AxisScale *scale = &binder->scales[axis];
+    if (unit == &unit_velocity && scale->velocity) return scale->velocity;
+    if (unit == &unit_acceleration && scale->acceleration) return scale->acceleration;
+    if (!unit || unit->base != BASE_CHOICE) return unit;
+    const bool known =
+        !row->initial.given || unit_find_choice(unit, object_value(pattern, (uint32_t)row->initial.bits).i);
+    const bool open = binder->by_the_book && pattern->signal != SIGNAL_MODE && row->listed;
+    return known && !open ? unit : lenient_choices(binder, pattern);
+}
+
+/* The file's width, and a sign wherever the standard has one. */
+static bool choose_type(Object *object, const Object *pattern) {
+    const unsigned bits = type_bits(object->type) ? type_bits(object->type) : 8U * object->bytes;
+    if (object->type == TYPE_F32 || (bits > 0 && bits < 8)) return true;
+    const unsigned type = integer_type(bits, object_is_signed(object) || object_is_signed(pattern));
+    if (!type || (bits & (bits - 1)) || object->type == TYPE_F64 || object->type == TYPE_STRING) return false;
+    if (type != object->type) object->min.u = object->max.u = 0;
+    object->type = (uint8_t)type;
+    return true;
+}
+
+bool bind_row(Binder *binder, Row *row, const Object *pattern, unsigned axis) {
+    enum { BEHAVIOUR = MAPPABLE | OBJECT_SAVED | OBJECT_AT_RESTART | OBJECT_WHEN_DISABLED };
+    Object *object = &row->object;
+    if (row->bound || (pattern->type == TYPE_STRING ? object->type != TYPE_STRING : !choose_type(object, pattern)))
+        return false;
+    row->bound = true;
+    object->signal = pattern->signal;
+    object->unit = choose_unit(binder, row, pattern, axis);
+    object->element = pattern->element;
+    object->axis = (uint8_t)axis;
+    if (binder->describes_base) object->flags &= (uint16_t)~BEHAVIOUR;
+    object->flags |= pattern->flags & (BEHAVIOUR | (binder->describes_base ? OBJECT_ASSUMED : 0));
+    if (is_command(pattern)) object->flags |= OBJECT_WRITE;
+    if (!row->listed) {
+        object->name = pattern->name;
+        object->flags |= (pattern->flags & (READ_WRITE | OBJECT_GROUP)) | OBJECT_ASSUMED;
+    }
+    if (!object_has_range(object) && object->type == pattern->type && !(row->listed && binder->by_the_book)) {
+        object->min = pattern->min;
+        object->max = pattern->max;
+    }
+    if (pattern->type != TYPE_STRING && !signal_is_reading((Signal)pattern->signal))
+        choose_default(binder, row, pattern);
+    return true;
+}
+
+Object *bind_hidden(Binder *binder, const Object *pattern, unsigned axis) {
+    binder->hidden = arena_grow(binder->description->arena, binder->hidden, binder->hidden_count, sizeof *pattern);
+    Object *object = &binder->hidden[binder->hidden_count++];
+    *object = *pattern;
+    object->axis = (uint8_t)axis;
+    if (axis != pattern->axis) object->index = 0; /* hooks find rows by address */
+    if (follows_gearing(binder, pattern)) {
+        object->initial.f = (float)default_in_revs(binder, pattern);
+        object->type = TYPE_F32;
+        object->unit = NULL;
+    }
+    return object;
+}
