@@ -9,7 +9,7 @@ static void copy_bits(uint8_t *to, unsigned to_bit, const uint8_t *from, unsigne
         return;
     }
     for (; count > 0; count--, to_bit++, from_bit++) {
-        const unsigned bit = from[from_bit / 8] >> from_bit % 8 & 1U;
+        const unsigned bit = (unsigned)from[from_bit / 8] >> from_bit % 8 & 1U;
         to[to_bit / 8] = (uint8_t)((to[to_bit / 8] & ~(1U << to_bit % 8)) | bit << to_bit % 8);
     }
 }

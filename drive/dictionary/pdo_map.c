@@ -19,6 +19,7 @@ typedef struct {
     uint8_t *inputs;        /* to pack */
     unsigned bits, most_bits;
     uint32_t culprit;
+    bool awkward; /* it will have to be walked */
 } Walk;
 
 static bool fits(const Object *row, unsigned bits) {
@@ -49,12 +50,12 @@ static unsigned most_bytes(const Model *model) {
     return model->canopen ? sizeof((CanFrame){0}.data) : model->ethercat.max_process_bytes;
 }
 
-static void compile_field(const Walk *walk, const Object *object, unsigned bits) {
+static void compile_field(Walk *walk, const Object *object, unsigned bits) {
     PdoList *list = walk->list;
     const bool plain = !(object->flags & OBJECT_WIDE) && bits == 8 * object_size(object) && (bits & (bits - 1)) == 0;
-    list->walked |=
-        !plain || walk->bits % 8 != 0 || walk->bits >= 8 * PDO_MAX_BYTES || list->field_count == PDO_MAX_OBJECTS;
-    if (list->walked) return;
+    const bool full = list->field_count == PDO_MAX_OBJECTS;
+    walk->awkward |= !plain || walk->bits % 8 != 0 || walk->bits >= 8 * PDO_MAX_BYTES || full;
+    if (full) return;
     list->fields[list->field_count++] = (PdoField){.row = (uint16_t)(object - walk->drive->setup.model->objects),
                                                    .offset = (uint8_t)(walk->bits / 8),
                                                    .size = (uint8_t)(bits / 8)};
@@ -111,13 +112,9 @@ static Abort walk_object(Walk *walk, uint16_t index, uint32_t count) {
 static Abort compile(const Drive *drive, uint16_t index, uint32_t count, PdoList *list, uint32_t *culprit) {
     Walk walk = {.drive = drive, .list = list, .most_bits = 8 * most_bytes(drive->setup.model)};
     list->field_count = 0;
-    list->walked = false;
     const Abort refusal = walk_object(&walk, index, count);
     list->bytes = (uint16_t)((walk.bits + 7) / 8);
-    if (list->walked) {
-        list->fields[0] = (PdoField){.row = index};
-        list->field_count = 1;
-    }
+    list->walked = walk.awkward ? index : 0;
     *culprit = walk.culprit;
     return refusal;
 }
@@ -162,7 +159,7 @@ Abort pdo_check_value(const Drive *drive, const Object *object, uint32_t value) 
 static void move_walked(Drive *drive, const PdoList *list, Walk walk) {
     walk.drive = walk.mover = drive;
     walk.most_bits = 8U * list->bytes;
-    walk_object(&walk, list->fields[0].row, stored(drive, list->fields[0].row, 0));
+    walk_object(&walk, list->walked, stored(drive, list->walked, 0));
 }
 
 void pdo_unpack(Drive *drive, const PdoList *list, const uint8_t *data) {

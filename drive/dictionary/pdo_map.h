@@ -50,8 +50,8 @@ typedef struct {
  */
 typedef struct {
     PdoField fields[PDO_MAX_OBJECTS];
-    uint8_t field_count;
-    bool walked;    /* then the first field's `row` is the index of the mapping or the assignment */
+    uint16_t field_count;
+    uint16_t walked; /* 0, or the index of the mapping or assignment. Of its fields, only `row` then holds */
     uint16_t bytes; /* padding included */
 } PdoList;
 

@@ -118,8 +118,6 @@ static void bind_canopen(Binder *binder, Model *model) {
         Object *object = &row->object;
         if (is_pdo_parameter(object->index) && !row->bound) bind_pdo_parameter(row);
         if (row->plus_node_id && object_is_stored_only(object)) bind_node_id(row, traits);
-        if (is_mapping(object->index) && object->index % PDO_MAPPINGS_EACH_WAY >= traits->pdo_count)
-            traits->pdo_count = object->index % PDO_MAPPINGS_EACH_WAY + 1;
         if (object->signal != SIGNAL_COB_ID) continue;
         hold_cob_id(row);
         /* Files give limits that would keep a master from switching the PDO off; the stack has the standard's. */
@@ -131,7 +129,7 @@ static void bind_canopen(Binder *binder, Model *model) {
     model->canopen = traits;
     model->ethercat = (EthercatLayout){0};
     /* Never 0, which marks a built-in model. */
-    model->extra_bytes = (traits->pdo_count + 1U) * (uint32_t)(sizeof(ReceivePdo) + sizeof(TransmitPdo));
+    model->extra_bytes = (uint32_t)(sizeof(ReceivePdo) + sizeof(TransmitPdo));
 }
 
 static void bind_ethercat(const Binder *binder, Model *model) {

@@ -1,6 +1,7 @@
 #include "drive/bus/ethercat/mailbox.h"
 
 #include "drive/bus/ethercat/chip.h"
+#include "drive/dictionary/extras.h"
 
 enum { HEADER_LENGTH = 0, HEADER_ADDRESS = 2, HEADER_CHANNEL = 4, HEADER_TYPE = 5 };
 enum { CHANNEL_MASK = 0x3F, TYPE_MASK = 0x0F, COUNTER_SHIFT = 4, COUNTER_MAX = 7 };
@@ -13,6 +14,10 @@ static const EthercatLayout *layout_of(const Drive *drive) {
 static uint16_t message_bytes(const Drive *drive) {
     const uint16_t bytes = layout_of(drive)->mailbox_bytes;
     return bytes < MAILBOX_MAX_BYTES ? bytes : MAILBOX_MAX_BYTES;
+}
+
+static uint16_t request_bytes(const Drive *drive) {
+    return layout_of(drive)->extras ? layout_of(drive)->mailbox_bytes : message_bytes(drive);
 }
 
 /* Touching it hands the buffer over. */
@@ -102,7 +107,7 @@ static MailboxError dispatch(Mailbox *mailbox, Drive *drive, const uint8_t *mess
     const Request request = {.data = message + MAILBOX_HEADER_BYTES, .size = get_u16(message + HEADER_LENGTH)};
     if (request.size == 0 || request.size > layout_of(drive)->mailbox_bytes - MAILBOX_HEADER_BYTES)
         return MAILBOX_INVALID_SIZE;
-    if (request.size > MAILBOX_MAX_BYTES - MAILBOX_HEADER_BYTES) return MAILBOX_NO_MEMORY;
+    if (request.size > request_bytes(drive) - MAILBOX_HEADER_BYTES) return MAILBOX_NO_MEMORY;
     if (message[HEADER_CHANNEL] & CHANNEL_MASK) return MAILBOX_INVALID_CHANNEL;
 
     const MailboxType type = message[HEADER_TYPE] & TYPE_MASK;
@@ -128,9 +133,10 @@ static void answer(Mailbox *mailbox, Drive *drive, const uint8_t *message) {
 
 static void serve_request(Mailbox *mailbox, Drive *drive) {
     const uint16_t address = layout_of(drive)->mailbox_out_address;
-    uint8_t message[MAILBOX_MAX_BYTES] = {0};
-    chip_read(drive, address, message, message_bytes(drive));
-    if (message_bytes(drive) < layout_of(drive)->mailbox_bytes) chip_get(drive, last_byte(drive, address), 1);
+    uint8_t room[MAILBOX_MAX_BYTES] = {0};
+    uint8_t *message = extras_buffer(drive, EXTRA_SCRATCH, room, sizeof room, request_bytes(drive));
+    chip_read(drive, address, message, request_bytes(drive));
+    if (request_bytes(drive) < layout_of(drive)->mailbox_bytes) chip_get(drive, last_byte(drive, address), 1);
 
     const uint8_t counter = message[HEADER_TYPE] >> COUNTER_SHIFT & COUNTER_MAX;
     const bool was_held_back = mailbox->request_waits;
@@ -146,7 +152,7 @@ static void serve_request(Mailbox *mailbox, Drive *drive) {
 }
 
 static void compose_unasked(Mailbox *mailbox, Drive *drive) {
-    if (mailbox->in_bootstrap) return;
+    if (mailbox->in_bootstrap || layout_of(drive)->mailbox_bytes == 0) return;
     if (coe_has_fragment(&mailbox->coe)) {
         Reply reply = start_message(mailbox, drive);
         coe_next_fragment(&mailbox->coe, drive, &reply);

@@ -2,6 +2,7 @@
 
 #include "drive/bus/ethercat/chip.h"
 #include "drive/bus/ethercat/sync_manager.h"
+#include "drive/dictionary/extras.h"
 
 enum { WATCHDOG_DIVIDER_OFFSET = 2, WATCHDOG_CLOCKS_PER_US = 25, US_PER_MS = 1000 };
 
@@ -21,7 +22,8 @@ AlVerdict process_data_check(const ProcessData *data, const Drive *drive) {
 static void latch_inputs(ProcessData *data, Drive *drive) {
     const PdoList *list = &data->lists[PDO_TRANSMIT];
     if (list->bytes == 0) return;
-    uint8_t inputs[PDO_MAX_BYTES];
+    uint8_t room[PDO_MAX_BYTES];
+    uint8_t *inputs = extras_buffer(drive, EXTRA_SCRATCH, room, sizeof room, list->bytes);
     drive_lock(drive);
     pdo_pack(drive, list, inputs);
     data->latched_ticks = drive->ticks;
@@ -29,9 +31,13 @@ static void latch_inputs(ProcessData *data, Drive *drive) {
     chip_write(drive, drive->setup.model->ethercat.inputs_address, inputs, list->bytes);
 }
 
+static uint8_t *outputs_of(ProcessData *data, const Drive *drive) {
+    return extras_buffer(drive, EXTRA_OUTPUTS, data->outputs, sizeof data->outputs, data->lists[PDO_RECEIVE].bytes);
+}
+
 static void apply_outputs(ProcessData *data, Drive *drive, uint32_t cycle_ns) {
     drive_lock(drive);
-    pdo_unpack(drive, &data->lists[PDO_RECEIVE], data->outputs);
+    pdo_unpack(drive, &data->lists[PDO_RECEIVE], outputs_of(data, drive));
     drive_outputs_received(drive, cycle_ns);
     drive_unlock(drive);
     data->outputs_wait = false;
@@ -63,7 +69,7 @@ void process_data_poll(ProcessData *data, Sync *sync, Drive *drive, uint32_t al_
     const uint16_t output_bytes = data->lists[PDO_RECEIVE].bytes;
     if (!in_op && (al_events & AL_EVENT_WATCHDOG)) data->outputs_came = false;
     if (sm_has_event(al_events, SM_OUTPUTS) && output_bytes > 0) {
-        chip_read(drive, drive->setup.model->ethercat.outputs_address, data->outputs, output_bytes);
+        chip_read(drive, drive->setup.model->ethercat.outputs_address, outputs_of(data, drive), output_bytes);
         if (in_op) sync_count_frame(sync, drive, data->outputs_wait);
         data->outputs_wait = in_op;
         data->outputs_came = data->came_since_pulse = true;
