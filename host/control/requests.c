@@ -5,6 +5,7 @@
 #include "host/base/parse.h"
 #include "host/base/suggest.h"
 #include "host/control/views.h"
+#include "host/import/wide_text.h"
 #include "host/inject/bus_keys.h"
 #include "host/report/words.h"
 #include "host/run/bench.h"
@@ -48,7 +49,10 @@ static bool find_drive(ControlRequest *request) {
 static bool find_axis(ControlRequest *request) {
     char drive[128];
     const char *axis = parse_pair(request->arguments[0], '.', drive, sizeof drive);
-    if (!axis) return find_drive(request);
+    if (!axis)
+        return find_drive(request) && (request->station->setup.model->axis_count > 0 ||
+                                       FAIL_USAGE(&request->failure, "device %.100s is no drive, and has no axis",
+                                                  request->arguments[0]));
     if (!find_station(request, drive)) return false;
     int64_t number = 0;
     const unsigned count = request->station->setup.model->axis_count;
@@ -93,10 +97,12 @@ static bool serve_events(ControlRequest *request) {
 static bool serve_get(ControlRequest *request) {
     const Object *object = find_object(request);
     if (!object) return false;
-    uint8_t *data = calloc(station_object_room(request->station, object) + sizeof(uint64_t), 1);
+    const uint32_t size = station_object_room(request->station, object);
+    uint8_t *data = calloc(size + sizeof(uint64_t), 1);
     if (!data) return FAIL(&request->failure, "out of memory");
     const Abort abort = station_read_object(request->station, object, data);
-    if (abort == ABORT_NONE) request->result = view_value(object, data);
+    const bool is_bytes = type_bits(object->type) == 0 && object->type != TYPE_STRING;
+    if (abort == ABORT_NONE) request->result = is_bytes ? wide_json(object, data, size) : view_value(object, data);
     free(data);
     return abort == ABORT_NONE || name_refusal(request->station->setup.model, object, abort, &request->failure);
 }
@@ -105,13 +111,22 @@ static bool serve_set(ControlRequest *request) {
     const Object *object = find_object(request);
     if (!object) return false;
     const Model *model = request->station->setup.model;
-    if (!(object->flags & OBJECT_WRITE)) return name_refusal(model, object, ABORT_READ_ONLY, &request->failure);
+    const char *text = request->arguments[2];
+    if (!(object->flags & (OBJECT_WRITE | OBJECT_SETTABLE)))
+        return name_refusal(model, object, ABORT_READ_ONLY, &request->failure);
     ObjectValue value = {0};
-    if (!name_value(model, object, request->arguments[2], &value, &request->failure)) return false;
-    uint8_t data[sizeof value];
-    put_u32(data, value.u);
+    uint8_t data[SDO_MAX_BYTES];
+    uint32_t size = object_size(object);
+    if (object->flags & OBJECT_WIDE) {
+        if (!wide_parse(object, text, data, &size, &request->failure)) return false;
+    } else {
+        if (!name_value(model, object, text, &value, &request->failure)) return false;
+        put_u64(data, (uint64_t)(object_is_signed(object) ? (int64_t)value.i : (int64_t)value.u));
+    }
     const Abort abort = request->rehearsal ? object_check_value(object, value)
-                                           : station_write_object(request->station, object, data, object_size(object));
+                        : object->flags & OBJECT_SETTABLE
+                            ? dictionary_write_anyway(&request->station->drive, object, data, size)
+                            : station_write_object(request->station, object, data, size);
     if (abort != ABORT_NONE) return name_refusal(model, object, abort, &request->failure);
     if (!request->note && (object->flags & OBJECT_AT_RESTART))
         request->note = json_sprintf("%s acts only after a save and a restart",

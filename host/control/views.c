@@ -5,6 +5,7 @@
 #include "host/base/parse.h"
 #include "host/export/describe.h"
 #include "host/firmware/firmware.h"
+#include "host/import/wide_text.h"
 #include "host/report/leds.h"
 #include "host/report/words.h"
 #include "sim/plant/keys.h"
@@ -107,14 +108,7 @@ json_t *view_plant(const Plant *plant) {
 }
 
 json_t *view_value(const Object *object, const uint8_t *data) {
-    const uint64_t bits = get_u64(data);
-    switch (object->type) {
-    case TYPE_STRING: return protocol_text((const char *)data);
-    case TYPE_F32: return view_float((ObjectValue){.u = (uint32_t)bits}.f);
-    case TYPE_I8: return json_integer((int8_t)bits);
-    case TYPE_I16: return json_integer((int16_t)bits);
-    case TYPE_I32: return json_integer((int32_t)bits);
-    case TYPE_I64: return json_integer((json_int_t)bits);
-    default: return bits <= INT64_MAX ? json_integer((json_int_t)bits) : json_sprintf("%llu", (unsigned long long)bits);
-    }
+    if (object->type == TYPE_STRING) return protocol_text((const char *)data);
+    return object->type == TYPE_F32 ? view_float((ObjectValue){.u = get_u32(data)}.f)
+                                    : wide_json(object, data, object_size(object));
 }

@@ -3,6 +3,7 @@
 #include "drive/bus/canopen/protocol.h"
 #include "drive/bus/modbus/rtu.h"
 #include "host/base/parse.h"
+#include "host/import/wide_text.h"
 #include "host/report/words.h"
 #include "host/run/names.h"
 
@@ -15,22 +16,23 @@ enum { MAX_TEXT_BYTES = 64 };
 static ModelCopy *copy_model(Lineup *lineup, const Model *model, bool shared) {
     for (size_t i = 0; shared && i < lineup->copy_count; i++)
         if (lineup->copies[i].original == model) return &lineup->copies[i];
-    Object *objects = calloc(model->object_count, sizeof *objects);
+    Object *objects = calloc(model_row_count(model), sizeof *objects);
     if (!objects) return NULL;
-    memcpy(objects, model->objects, model->object_count * sizeof *objects);
+    memcpy(objects, model->objects, model_row_count(model) * sizeof *objects);
     ModelCopy *copy = &lineup->copies[lineup->copy_count++];
     *copy = (ModelCopy){*model, objects, shared ? model : NULL};
     copy->model.objects = objects;
     return copy;
 }
 
-static bool pin(const Model *model, Object *object, const char *text, Failure *failure) {
+static bool pin(Lineup *lineup, const Model *model, Object *object, const char *text, Failure *failure) {
     const ObjectLabel label = words_for_object(model, object->index, object->sub);
     if (object_is_measured(object))
         return FAIL_USAGE(
             failure, "%s comes from the running drive, so it has no power-up value to set; a plant key may change it",
             label.text);
-    object->flags |= OBJECT_PINNED;
+    object->flags = (object->flags | OBJECT_PINNED) & (uint16_t)~OBJECT_NO_DEFAULT;
+    if (object->flags & OBJECT_WIDE) return wide_set_default(&lineup->texts, object, text, failure);
     if (object->type == TYPE_STRING) {
         object->text = text;
         return (*text && strlen(text) <= MAX_TEXT_BYTES) ||
@@ -42,7 +44,7 @@ static bool pin(const Model *model, Object *object, const char *text, Failure *f
 }
 
 /* At least one of the copies must have the object. */
-static bool apply_setting(ModelCopy *copies, size_t count, const char *setting, Failure *failure) {
+static bool apply_setting(Lineup *lineup, ModelCopy *copies, size_t count, const char *setting, Failure *failure) {
     char address[128];
     const char *text = parse_pair(setting, '=', address, sizeof address);
     if (!text) return FAIL_USAGE(failure, "--set takes OBJECT=VALUE, such as 6081=50000, not '%.100s'", setting);
@@ -50,15 +52,30 @@ static bool apply_setting(ModelCopy *copies, size_t count, const char *setting, 
     for (ModelCopy *copy = copies; copy < copies + count; copy++) {
         const Object *object = name_object(&copy->model, address, failure);
         if (!object) continue;
-        if (!pin(&copy->model, copy->objects + (object - copy->objects), text, failure)) return false;
+        if (!pin(lineup, &copy->model, copy->objects + (object - copy->objects), text, failure)) return false;
         found = true;
     }
     return found;
 }
 
-static const Model *choose_model(const DriveWish *wish, const RunOptions *options, Failure *failure) {
-    const Model *named = name_model(wish->name, failure);
-    if (!named && wish != options->plan.drives && !wish->origin.file && !options->command)
+/* A DCF's node id serves for one drive, unless the rig file gives another. */
+static const Model *name_drive(Lineup *lineup, DriveWish *wish, const RunOptions *options, Failure *failure) {
+    FileChoices choices = {.device = wish->device, .like = wish->like, .strict = options->strict};
+    if (!is_vendors_file(wish->name))
+        return file_choices_unused(&choices, failure) ? name_model(wish->name, failure) : NULL;
+    if (!choices.device) choices.device = options->file_choices.device;
+    if (!choices.like) choices.like = options->file_choices.like;
+    if (!choices.units_per_rev) choices.units_per_rev = options->file_choices.units_per_rev;
+    const Imported *imported = imports_load(&lineup->imports, wish->name, &choices, failure);
+    if (imported && !wish->first.node_id && wish->count * options->repeats == 1)
+        wish->first.node_id = imported->node_id;
+    return imported ? &imported->model : NULL;
+}
+
+static const Model *choose_model(Lineup *lineup, DriveWish *wish, const RunOptions *options, Failure *failure) {
+    const Model *named = name_drive(lineup, wish, options, failure);
+    if (!named && wish != options->plan.drives && !wish->origin.file && !options->command &&
+        !is_vendors_file(wish->name))
         failure_append(failure, " A command goes after --.");
     if (!named) return NULL;
     const Model *model = model_on_bus(named, wish->bus ? wish->bus : options->bus);
@@ -80,8 +97,8 @@ static void add_drive(Lineup *lineup, const Model *model, const DriveWish *wish,
     lineup->places[lineup->count++] = (Place){wish, addresses};
 }
 
-static bool grant_wish(Lineup *lineup, const DriveWish *wish, const RunOptions *options, Failure *failure) {
-    const Model *model = choose_model(wish, options, failure);
+static bool grant_wish(Lineup *lineup, DriveWish *wish, const RunOptions *options, Failure *failure) {
+    const Model *model = choose_model(lineup, wish, options, failure);
     if (!model) return origin_blame(wish->origin, failure);
     if (model->canopen ? wish->first.alias : wish->first.node_id) {
         failure_set(failure, EXIT_USAGE, "this %s is on %s, where a drive has no %s", model->name,
@@ -91,7 +108,7 @@ static bool grant_wish(Lineup *lineup, const DriveWish *wish, const RunOptions *
     ModelCopy *copy = copy_model(lineup, model, !wish->objects.count);
     if (!copy) return FAIL(failure, "out of memory");
     for (size_t i = 0; i < wish->objects.count; i++)
-        if (!apply_setting(copy, 1, wish->objects.items[i].text, failure))
+        if (!apply_setting(lineup, copy, 1, wish->objects.items[i].text, failure))
             return origin_blame(wish->objects.items[i].origin, failure);
     for (size_t nth = 0; nth < wish->count; nth++)
         add_drive(lineup, &copy->model, wish, nth);
@@ -151,6 +168,7 @@ bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure) {
     if (!lineup->models || !lineup->places || !lineup->copies) return FAIL(failure, "out of memory");
     for (size_t i = 0; i < plan->wish_count; i++)
         if (!grant_wish(lineup, &plan->drives[i], options, failure)) return false;
+    if (!lineup->imports.files && !file_choices_unused(&options->file_choices, failure)) return false;
     while (lineup->count < count) {
         const size_t repeated = lineup->count - plan->drive_count;
         const DriveWish *wish = lineup->places[repeated].wish;
@@ -159,7 +177,7 @@ bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure) {
     }
     if (!check_buses(lineup, options, failure) || !check_addresses(lineup, failure)) return false;
     for (size_t i = 0; i < options->object_settings.count; i++)
-        if (!apply_setting(lineup->copies, lineup->copy_count, options->object_settings.items[i], failure))
+        if (!apply_setting(lineup, lineup->copies, lineup->copy_count, options->object_settings.items[i], failure))
             return false;
     return true;
 }
@@ -167,6 +185,8 @@ bool lineup_build(Lineup *lineup, const RunOptions *options, Failure *failure) {
 void lineup_free(Lineup *lineup) {
     for (size_t i = 0; i < lineup->copy_count; i++)
         free(lineup->copies[i].objects);
+    imports_free(&lineup->imports);
+    arena_free(&lineup->texts);
     free(lineup->copies);
     free(lineup->places);
     free((void *)lineup->models);

@@ -21,6 +21,8 @@ typedef struct {
     size_t count;
     ModelCopy *copies; /* drives that are alike share one */
     size_t copy_count;
+    Imports imports;
+    Arena texts; /* the power-up values of wide objects */
 } Lineup;
 
 /* The options must outlive the lineup. Free it whatever this returns. */

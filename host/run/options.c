@@ -52,6 +52,21 @@ static bool take_bus(RunOptions *options, const char *text, Failure *failure) {
     return name_bus(text, &options->bus, failure);
 }
 
+static bool take_device(RunOptions *options, const char *text, Failure *failure) {
+    (void)failure;
+    options->file_choices.device = text;
+    return true;
+}
+
+static bool take_like(RunOptions *options, const char *text, Failure *failure) {
+    options->file_choices.like = text;
+    return name_model(text, failure) != NULL;
+}
+
+static bool take_units_per_rev(RunOptions *options, const char *text, Failure *failure) {
+    return file_choices_take_units(&options->file_choices, text, failure);
+}
+
 static bool check_interface(const char *option, const char *text, Failure *failure) {
     if (text[strspn(text, ".")] && strlen(text) < IF_NAMESIZE && !strpbrk(text, "/:% \t\n")) return true;
     return FAIL_USAGE(failure, "%s takes a name of 1 to %d characters, with no space, /, : or %%, not '%.100s'", option,
@@ -153,6 +168,9 @@ static const Option known_options[] = {
     {"--plant", "KEY=VALUE", "set a plant key on every axis before power-up; repeatable", take_plant},
     {"--set", "OBJECT=VALUE", "change an object's power-up value, read-only ones too; repeatable", take_set},
     {"--bus", "ethercat|canopen", "for a model that has both; the default is EtherCAT", take_bus},
+    {"--device", "TYPE", "which device of an ESI file; the default is its first drive", take_device},
+    {"--like", "MODEL", "put this model's behaviour behind a vendor's file", take_like},
+    {"--units-per-rev", "N", "position units in a turn of the motor, for a vendor's file", take_units_per_rev},
     {"--iface", "NAME", "use this machine's network: attach to the interface, or make it", take_interface},
     {"--can", "NAME", "the same for CAN: attach to the SocketCAN interface, or make it", take_can_interface},
     {"--serial", "PATH", "put the Modbus line on this serial port, or make one there", take_serial},

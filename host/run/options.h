@@ -1,6 +1,7 @@
 /* The command line of `drive402 run`. */
 #pragma once
 
+#include "host/import/imports.h"
 #include "host/run/rig_plan.h"
 
 #include <stddef.h>
@@ -21,6 +22,7 @@ typedef struct {
     bool lockstep, strict;
     uint64_t cycle_ns, seed;
     BusChoice bus;
+    FileChoices file_choices;
     const char *interface, *can_interface, *state_folder; /* NULL for none */
     const char *serial_port, *baud;                       /* NULL for none */
     const char *log_file;                                 /* NULL for none */
