@@ -32,7 +32,7 @@ static void begin(Axis *axis, ScopeState state) {
     }
     scope->running = find_channels(scope, axis->drive) && scope->armed.trigger_channel <= scope->channels;
     scope->state = (uint8_t)(scope->running ? state : SCOPE_BAD_CHANNEL);
-    if (scope->running) scope->depth = SCOPE_WORDS / scope->channels;
+    if (scope->running) scope->depth = (uint16_t)(SCOPE_WORDS / scope->channels);
 }
 
 static void finish(Scope *scope) {
