@@ -5,6 +5,7 @@
 #include "drive/control/bounds.h"
 
 enum { TAKE_OVER_MS = 20, SETTLE_MS = 250 };
+#define AT_REST_RPS 0.05F
 #define RETURN_PER_S 30.0F
 #define RETURN_RPS 1.0F
 #define RETURNED_REV 1e-4F
@@ -25,8 +26,7 @@ static Verdict find_obstacle(const Axis *axis, bool while_enabled) {
     const bool driven = power_drives_motor(power);
     if (power->state == STATE_FAULT || power->state == STATE_FAULT_REACTION_ACTIVE) return VERDICT_FAULT;
     if (driven && !(while_enabled && power_runs_mode(power))) return VERDICT_ENABLED;
-    if (!axis_at_standstill(axis) ||
-        (driven && axis->demand.motion.velocity_rps != 0 && axis->demand.mode != CONTROL_TORQUE))
+    if (!axis_at_standstill(axis) || (driven && magnitude(axis->demand.motion.velocity_rps) > AT_REST_RPS))
         return VERDICT_MOVING;
     if (at_limit(axis)) return VERDICT_AT_LIMIT;
     const bool forbidden = input_is_active(&axis->inputs, INPUT_QUICK_STOP) ||

@@ -7,7 +7,8 @@
 #define FIRST_V 0.02F
 #define GROWTH_PER_S 10.0F
 
-enum { LEVEL_MS = 250, AVERAGED_MS = 50, RIPPLE_TICKS = 16 /* a cycle */ };
+enum { LEVEL_MS = 250, AVERAGED_MS = 50, PATIENCE_MS = 10000, RIPPLE_TICKS = 16 /* a cycle */ };
+#define STILL_REV 5e-4F
 #define RIPPLE 0.5F     /* of the steady current */
 #define MOST_CROSS 0.1F /* q current for each ampere of d */
 enum { ELECTRICAL_TURN_MS = 500 };
@@ -47,7 +48,13 @@ static Verdict measure_resistance(Tuning *tuning, Dq current_a) {
     FieldTest *field = &tuning->field;
     const float samples = TICKS_IN_MS(AVERAGED_MS);
     const uint32_t ticks = ticks_in_part(tuning);
-    if (ticks >= TICKS_IN_MS(LEVEL_MS - AVERAGED_MS)) {
+    if (ticks < TICKS_IN_MS(LEVEL_MS - AVERAGED_MS)) {
+        /* A rotor that still swings into line adds its back-EMF. */
+        if (magnitude(tuning->offset_rev - field->mark_rev) < STILL_REV) return VERDICT_NONE;
+        field->mark_rev = tuning->offset_rev;
+        field->part_start = tuning->ticks;
+        if (tuning->ticks > TICKS_IN_MS(PATIENCE_MS)) return VERDICT_MOVING;
+    } else {
         field->sum_a[field->part - FULL_VOLTAGE] += current_a.d / samples;
         field->cross_a += (field->part == FULL_VOLTAGE ? current_a.q : -current_a.q) / samples;
     }

@@ -60,6 +60,10 @@ static unsigned choose_notch(const Axis *axis, float hz) {
 void squeal_suppress(Axis *axis) {
     Squeal *squeal = &axis->tuning.squeal;
     const float hz = BELOW * squeal->heard_hz;
+    /* An oscillation that a notch has pushed far down is the loop's own. */
+    if (squeal->attempts > 0 && squeal->attempts < MOST_ATTEMPTS &&
+        squeal->heard_hz < (1 - SAME_MODE) * squeal->last_hz)
+        squeal->attempts = MOST_ATTEMPTS;
     squeal->last_hz = squeal->heard_hz;
     squeal->heard_hz = 0;
     if (squeal->attempts > MOST_ATTEMPTS) return;

@@ -41,10 +41,9 @@ bool sweep_begin(Axis *axis) {
     return true;
 }
 
-static void record_ratio(int16_t *halves, Phasor output, Phasor input, float gain, float turns) {
+static void record_ratio(int16_t *halves, Phasor output, Phasor input, float turns) {
     const float tiny = 1e-30F;
-    const float db =
-        0.5F * DB_PER_NEPER * logarithm(gain * gain * tone_power(output) / (tone_power(input) + tiny) + tiny);
+    const float db = 0.5F * DB_PER_NEPER * logarithm(tone_power(output) / (tone_power(input) + tiny) + tiny);
     const Angle phase = angle_of_turns(tone_turns(output) - tone_turns(input) + turns);
     halves[0] = (int16_t)round_to_i32(bounded(db * SWEEP_COUNTS_PER_DB, INT16_MAX));
     halves[1] = (int16_t)round_to_i32((float)(int32_t)phase * (0x1p-32F * 360 * SWEEP_COUNTS_PER_DEG));
@@ -53,11 +52,10 @@ static void record_ratio(int16_t *halves, Phasor output, Phasor input, float gai
 static void end_point(Tuning *tuning) {
     const Sweep *sweep = &tuning->sweep;
     int16_t *halves = tuning->record + (size_t)POINT_HALVES * sweep->point;
-    /* The speed is a tick's mean, and so belongs to the mean of the currents at that tick's two ends. */
-    const Angle half_tick = sweep->angle_step / 2;
+    /* The speed is the last tick's mean, and so half a tick older than the current. */
     record_ratio(halves + PLANT_GAIN, sweep->sums[HEARD_SPEED], sweep->sums[HEARD_CURRENT],
-                 1 / phasor_at(half_tick).cosine, (float)half_tick * 0x1p-32F);
-    record_ratio(halves + LOOP_GAIN, sweep->sums[HEARD_OUTPUT], sweep->sums[HEARD_INPUT], 1, 0);
+                 (float)sweep->angle_step * 0x1p-33F);
+    record_ratio(halves + LOOP_GAIN, sweep->sums[HEARD_OUTPUT], sweep->sums[HEARD_INPUT], 0);
 }
 
 Verdict sweep_tick(Axis *axis) {

@@ -15,8 +15,8 @@ enum { RESONANCE_SHIFT = 4 };
 #define LEAST_INTEGRAL 0.05      /* of the crossover */
 #define MOST_CURRENT_A_COUNT 0.1 /* of the rated current: the noise that the encoder's steps may cause */
 #define LONGEST_SETTLING_S 2.0
-/* Of two that settle nearly as soon, the stiffer wins: twice a gain is worth 3 % of the time. */
-#define STIFFNESS_WEIGHT 0.045
+/* Of two that settle nearly as soon, the stiffer wins: twice a gain is worth 7 % of the time. */
+#define STIFFNESS_WEIGHT 0.1
 #define NOTCH_WORTH 1.08 /* a notch has to allow this much more gain, since it depends on the resonance staying put */
 #define NO_NOTCH_HZ (0.5 * TICK_HZ)
 #define SECOND_PEAK 3.0 /* over the level of the machine's acceleration at the top of the sweep */

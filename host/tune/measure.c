@@ -10,7 +10,7 @@
 #define LAST_HZ 3000.0
 #define STEP_REV 0.01
 #define FEWEST_STEP_COUNTS 400.0 /* so that 1 % of the step can be seen */
-enum { GENTLER_SWEEPS = 3 };
+enum { GENTLER_SWEEPS = 3, TRIES_WHILE_MOVING = 30 };
 
 static void announce(const TuneSession *session, const char *step) {
     if (session->link->progress) session->link->progress(session->link->context, step);
@@ -41,7 +41,7 @@ static bool wait_for_end(TuneSession *session) {
     return FAIL(session->failure, "the measurement had not ended after %g s", PATIENCE_S);
 }
 
-static bool run(TuneSession *session, Experiment experiment, Verdict *outcome) {
+static bool try_once(TuneSession *session, Experiment experiment, Verdict *outcome) {
     ObjectValue value = {0};
     if (!measure_is_allowed(session)) return false;
     if (!session_command(session, SIGNAL_EXPERIMENT, experiment) || !wait_for_end(session)) {
@@ -52,6 +52,14 @@ static bool run(TuneSession *session, Experiment experiment, Verdict *outcome) {
     }
     if (!session_read_bits(session, SIGNAL_EXPERIMENT_OUTCOME, 0, &value)) return false;
     *outcome = (Verdict)value.i;
+    return true;
+}
+
+/* A machine may still be ringing from the last experiment. */
+static bool run(TuneSession *session, Experiment experiment, Verdict *outcome) {
+    *outcome = VERDICT_MOVING;
+    for (int tries = 0; tries < TRIES_WHILE_MOVING && *outcome == VERDICT_MOVING; tries++)
+        if (!try_once(session, experiment, outcome)) return false;
     return true;
 }
 

@@ -41,7 +41,7 @@ static void fill_grid(Grid *grid, const Curve *plant) {
 void grid_from_plant(Grid *grid, const Curve *plant, const Curve *current_loop) {
     Curve whole = *plant;
     for (int point = 0; point < SWEEP_MAX_POINTS; point++) /* with the half tick that the firmware took out */
-        whole.values[point] *= current_loop->values[point] * (1 + delay_at(curve_hz(plant, point))) / 2;
+        whole.values[point] *= current_loop->values[point] * delay_at(curve_hz(plant, point) / 2);
     fill_grid(grid, &whole);
 }
 

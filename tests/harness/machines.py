@@ -87,13 +87,18 @@ def notch(hz: float, width_hz: float, depth_db: float, delay: Response) -> Respo
 def open_loop(machine: TwoMasses, state: dict[str, Any], hz: Reals) -> Response:
     """The true velocity loop with the settings of a result of `tune`, and the default current loop."""
     delay = np.exp(-1j * math.tau * hz * TICK_S)
-    current_gain = 0.332  # 3 dB down at 2 kHz
+    current_gain = 0.346  # 3 dB down at 2 kHz
     loop = state["velocity_gain_a_per_rps"] * (1 + state["velocity_integral_per_s"] * TICK_S * delay / (1 - delay))
     loop *= low_pass(state["velocity_filter_hz"], delay) * low_pass(state["torque_filter_hz"], delay)
     for each in state["notches"]:
         loop *= notch(**each, delay=delay)
-    loop *= current_gain * delay**2 / (1 - delay + current_gain * delay**2)
-    return np.asarray(loop * (1 + delay) / 2 * machine.plant(hz))
+    current = current_gain * delay**2 / (1 - delay + current_gain * delay**2)
+    # The drive cancels the back-EMF from a filtered speed, and late. What is left damps a resonance a little.
+    plant, winding_ohm = machine.plant(hz), 2.15 + 1j * math.tau * hz * 3.35e-3
+    emf_v_per_rps = math.tau / 1.5 * NM_PER_A * (1 - low_pass(1000, delay) * delay**2)
+    return np.asarray(
+        loop * current * np.sqrt(delay) * plant / (1 + plant * emf_v_per_rps * (1 - current) / winding_ohm)
+    )
 
 
 def true_margins(machine: TwoMasses, state: dict[str, Any]) -> tuple[float, float]:
@@ -160,3 +165,44 @@ def tune(rig: Rig) -> dict[str, Any]:
     done = rig.cli("tune", 1, "--json")
     assert done.returncode == 0, done.stderr
     return dict(json.loads(done.stdout))
+
+
+def shake(rig: Rig) -> tuple[float, float]:
+    """The CD300E's own inertia measurement. Returns its seconds, and the turns from one extreme to the other."""
+    rig.step(0.01)
+    rig.set(1, "3200:15", 1)
+    positions: list[float] = []
+    while rig.get(1, "3200:15") and len(positions) < 1000:
+        rig.step(0.005)
+        positions.append(rig.plant()["position_rev"])
+    return 0.005 * len(positions), max(positions) - min(positions)
+
+
+def shuttle(rig: Rig, rounds: int, speed_rps: float = 10, rps2: float = 100, **keys: Any) -> None:
+    """Runs there and back in the profile velocity mode, once the plant has got these keys."""
+    for address, value in ("6060", 3), ("6083", rps2 * 1e4), ("6084", rps2 * 1e4), ("6040", 6), ("6040", 15):
+        rig.set(1, address, round(value))
+    rig.plant(1, **keys)
+    rig.step(0.3)
+    for direction in [1, 0, -1, 0] * rounds:
+        rig.set(1, "60FF", round(direction * speed_rps * 1e4))
+        rig.step(speed_rps / rps2 + 0.1)
+
+
+def plant_errors(machine: TwoMasses, hz: Reals, plant: Response) -> tuple[float, float]:
+    """The worst in dB and in degrees, more than 10 % away from the two peaks."""
+    away = (abs(hz / machine.resonance_hz - 1) > 0.1) & (abs(hz / machine.antiresonance_hz - 1) > 0.1)
+    error = (plant / machine.plant(hz))[away]
+    return float(max(abs(20 * np.log10(abs(error))))), float(max(abs(np.angle(error, deg=True))))
+
+
+def tune_and_judge(rig: Rig, machine: TwoMasses) -> dict[str, Any]:
+    """The result of `tune`, and under "true" its margins and the load's settling before and after."""
+    before_s = settling_s(load_step(rig, 0.002, 200), 0.002)
+    rig.power(1, "cycle")  # the defaults may have shaken it into a fault
+    rig.plant(1, position_rev=0.37)
+    rig.step(0.1)
+    result = tune(rig)
+    gain_db, phase_deg = true_margins(machine, result["after"])
+    after_s = settling_s(load_step(rig, 0.0005, 300), 0.0005)
+    return result | {"true": {"gain_db": gain_db, "phase_deg": phase_deg, "before_s": before_s, "after_s": after_s}}
