@@ -33,6 +33,8 @@ void drive_tick(Drive *drive, const AxisSamples *samples, AxisOutputs *outputs) 
 void drive_poll(Drive *drive) {
     const ModelHooks *hooks = &drive->setup.model->hooks;
     if (hooks->poll) hooks->poll(drive);
+    for (unsigned n = 0; n < drive->setup.model->axis_count; n++)
+        if (drive->setup.axes[n].tuning.pending) tuning_poll(&drive->setup.axes[n]);
     storage_poll(drive);
 }
 

@@ -31,6 +31,7 @@ typedef enum {
     EVENT_CAN_LENGTH,     /* Traffic, CAN id, the bytes that came, those expected */
     EVENT_RPDO_IGNORED,   /* CAN id, NmtState, node id */
     EVENT_MISTAKE,        /* Mistake, and its three numbers */
+    EVENT_MEASURED,       /* Experiment, Verdict */
     EVENT_KINDS,
 } EventKind;
 

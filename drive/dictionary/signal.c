@@ -87,6 +87,8 @@ Effect signal_write(Drive *drive, const Object *object, Number value) {
         *(float *)at = value.is_real ? value.real : value.whole < 0 ? (float)(int32_t)bits : (float)bits;
         break;
     case FIELD_READING:
+        if (object->signal >= SIGNAL_EXPERIMENT && object->signal <= SIGNAL_INERTIA_CURRENT)
+            tuning_write(&drive->setup.axes[object->axis], object, value);
         if (object->signal == SIGNAL_SYNC_TYPE) drive->bus.sync[object->element].type = (uint16_t)bits;
         if (object->signal == SIGNAL_SYNC_CYCLE) drive->bus.sync[object->element].cycle_ns = bits;
         break;

@@ -237,6 +237,8 @@ READING(CURRENT_D,               feedback->current_d_a)
 READING(VOLTAGE_D,               axis->control.foc.voltage_v.d)
 READING(VOLTAGE_Q,               axis->control.foc.voltage_v.q)
 
+#include "drive/tuning/signal_list.h"
+
 /* The scope. */
 SETTING(SCOPE_COMMAND,           scope.command,                     NONE)
 SETTINGS(SCOPE_SOURCE,           scope.setup.sources, ,             NONE)

@@ -98,6 +98,7 @@ static void supervise(Axis *axis, const AxisOutputs *outputs) {
     axis_command(axis);
     mistakes_supervise(axis);
     outputs_supervise(axis);
+    tuning_supervise(axis);
 }
 
 static void serve_encoder_command(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
@@ -128,7 +129,10 @@ void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     else
         power_tick(axis);
     if (axis->demand.mode != CONTROL_POSITION) axis->demand.motion.position = axis_feedback(axis)->position;
-    control_actuate(&axis->control, &axis->demand, samples, outputs);
+    if (axis->tuning.busy)
+        tuning_actuate(axis, samples, outputs);
+    else
+        control_actuate(&axis->control, &axis->demand, samples, outputs);
     outputs_tick(axis, outputs);
     if (axis->scope.running) scope_tick(axis);
 }

@@ -23,6 +23,7 @@
 #include "drive/service/inputs.h"
 #include "drive/service/outputs.h"
 #include "drive/service/scope.h"
+#include "drive/tuning/tuning.h"
 
 typedef struct Drive Drive;
 
@@ -62,6 +63,8 @@ typedef struct Axis {
     Position encoder;           /* the last sample */
     uint8_t encoder_command;    /* EncoderCommand bits, to be sent at the next tick */
     uint8_t encoder_restart_in; /* ticks until the cleared turn count arrives */
+
+    Tuning tuning;
 } Axis;
 
 /* Gives the settings that a model may leave unbound their neutral values. */

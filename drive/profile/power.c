@@ -108,6 +108,7 @@ static void command_while_free(Axis *axis, PowerCommand command) {
     case COMMAND_ENABLE:
         enter_state(axis, STATE_SWITCHED_ON);
         if (axis->encoder_command != 0 || axis->encoder_restart_in != 0 || !check_gearing(axis)) break;
+        if (tuning_searches_first(axis)) break;
         if (power->has_brake)
             enter_phase(axis, PHASE_RELEASING_BRAKE);
         else
@@ -193,6 +194,11 @@ uint16_t power_command(Axis *axis) {
         if (power->state != STATE_FAULT) enter_state(axis, STATE_READY_TO_SWITCH_ON);
     }
 
+    if (power_is_measuring(power)) {
+        if (command == power->command) return rising_bits;
+        power_end_measuring(axis);
+    }
+    power->command = (uint8_t)command;
     if (power->state == STATE_FAULT || power->state == STATE_FAULT_REACTION_ACTIVE) return rising_bits;
     if (power->state == STATE_QUICK_STOP_ACTIVE)
         command_in_quick_stop(axis, command);
@@ -235,6 +241,8 @@ void power_supervise(Axis *axis) {
         if (power->waited_ms > power->brake_engage_ms) free_motor(axis, (PowerState)power->after_stop);
         break;
     case PHASE_RUNNING:
+    case PHASE_MEASURING:
+    case PHASE_MEASURING_BRAKED:
     case PHASE_HOLDING: break;
     }
 }
@@ -270,6 +278,14 @@ void power_reset_fault(Axis *axis) {
     enter_state(axis, STATE_SWITCH_ON_DISABLED);
     axis->power.local = axis->settings.auto_enable == AUTO_AFTER_RESET;
     homing_fault_was_reset(axis);
+}
+
+void power_begin_measuring(Axis *axis, bool releases_brake) {
+    axis->power.phase = releases_brake ? PHASE_MEASURING : PHASE_MEASURING_BRAKED;
+}
+
+void power_end_measuring(Axis *axis) {
+    enter_phase(axis, axis->power.state == STATE_OPERATION_ENABLED ? PHASE_RUNNING : PHASE_FREE);
 }
 
 void power_set_local(Axis *axis, bool enabled) {

@@ -26,6 +26,8 @@ typedef enum {
     PHASE_SLOWING,
     PHASE_HOLDING, /* at rest in Quick stop active */
     PHASE_ENGAGING_BRAKE,
+    PHASE_MEASURING, /* drive/tuning commands it, whatever the state */
+    PHASE_MEASURING_BRAKED,
 } PowerPhase;
 
 typedef struct {
@@ -37,6 +39,7 @@ typedef struct {
 
     uint8_t state;        /* PowerState */
     uint8_t phase;        /* PowerPhase */
+    uint8_t command;      /* the last PowerCommand */
     uint8_t after_stop;   /* the PowerState that a stop leads to */
     uint32_t waited_ms;   /* in this phase */
     uint16_t controlword; /* the one in force */
@@ -65,6 +68,13 @@ void power_reset_fault(Axis *axis);
 void power_set_local(Axis *axis, bool enabled);
 /* The bus has left its operational state; `lost` if the master did not ask for that. */
 void power_bus_stopped(Axis *axis, bool lost);
+/* Lends the motor to drive/tuning, until it gives it back, a fault comes, or the command changes. */
+void power_begin_measuring(Axis *axis, bool releases_brake);
+void power_end_measuring(Axis *axis);
+
+static inline bool power_is_measuring(const Power *power) {
+    return power->phase >= PHASE_MEASURING;
+}
 
 static inline bool power_drives_motor(const Power *power) {
     return power->phase != PHASE_FREE;
@@ -75,5 +85,5 @@ static inline bool power_runs_mode(const Power *power) {
 }
 
 static inline bool power_wants_brake_released(const Power *power) {
-    return power->phase != PHASE_FREE && power->phase != PHASE_ENGAGING_BRAKE;
+    return power->phase != PHASE_FREE && power->phase != PHASE_ENGAGING_BRAKE && power->phase != PHASE_MEASURING_BRAKED;
 }

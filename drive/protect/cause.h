@@ -38,7 +38,8 @@ typedef enum {
     CAUSE_STEP_LOSS,         /* load, where 1 is the pull-out torque: a stepper's stall */
     CAUSE_MOTOR_TOO_HOT,     /* deg C */
     CAUSE_HALL_SENSORS,
-    CAUSE_NAMEPLATE, /* the encoder holds no motor data */
+    CAUSE_NAMEPLATE,   /* the encoder holds no motor data */
+    CAUSE_COMMUTATION, /* pole pairs, as the search counted them; 0 if it could not */
     CAUSES,
 } FaultCause;
 

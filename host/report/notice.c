@@ -9,10 +9,12 @@
 #include "drive/dictionary/signal.h"
 #include "drive/profile/states.h"
 #include "drive/storage/file_format.h"
+#include "drive/tuning/tuning.h"
 #include "host/base/parse.h"
 #include "host/export/describe.h"
 #include "host/report/mistakes.h"
 #include "host/report/words.h"
+#include "host/tune/outcome.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -209,6 +211,14 @@ static void homing_ended(Notice *notice, const Model *model, const uint32_t *val
     notice_add(notice, "homing method %d %s", (int8_t)values[0], words_for_homing_result(values[1]));
 }
 
+static void measured(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    if (values[1] == VERDICT_DONE)
+        notice_add(notice, "the %s is done", experiment_name(values[0]));
+    else
+        notice_add(notice, "the %s failed: %s", experiment_name(values[0]), outcome_reason((int32_t)values[1]));
+}
+
 static void chopper_used(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     notice_add(notice, "braking raised the DC link to %u V, so the brake chopper switched on", values[0]);
@@ -344,6 +354,7 @@ static const struct {
     [EVENT_LIMIT_REACHED] = {"limit-reached", LEVEL_INFO, limit_reached},
     [EVENT_HOMING_STARTED] = {"homing-started", LEVEL_INFO, homing_started},
     [EVENT_HOMING_ENDED] = {"homing-ended", LEVEL_INFO, homing_ended},
+    [EVENT_MEASURED] = {"measured", LEVEL_INFO, measured},
     [EVENT_CHOPPER_USED] = {"chopper-used", LEVEL_INFO, chopper_used},
     [EVENT_SAVED] = {"saved", LEVEL_INFO, saved},
     [EVENT_RESTORED] = {"restored", LEVEL_INFO, restored},

@@ -155,6 +155,7 @@ Measure words_for_cause(unsigned cause) {
         [CAUSE_GEARING] = {"one position unit is", " encoder counts", 1},
         [CAUSE_SUSTAINED_CURRENT] = {"sustained current", " A", 1},
         [CAUSE_STEP_LOSS] = {"load", " % of the pull-out torque", PERCENT},
+        [CAUSE_COMMUTATION] = {"the rotor turned as if it had", " pole pairs", 1},
         [CAUSE_MOTOR_TOO_HOT] = {"motor at", " deg C", 1},
     };
     return cause < CAUSES ? measures[cause] : (Measure){0};

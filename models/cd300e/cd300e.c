@@ -18,7 +18,7 @@ static const FaultType faults[] = {
     {0x6301, "storage",                       CAUSE_STORAGE,            FAULT_STOP,  0},
     {0x7110, "brake resistor overload",       CAUSE_RESISTOR_OVERLOAD,  FAULT_COAST, ERROR_HEAT},
     {0x7121, "motor stalled",                 CAUSE_STALL,              FAULT_COAST, ERROR_PROFILE},
-    {0x7122, "commutation search",            CAUSE_NONE,               FAULT_COAST, ERROR_PROFILE},
+    {0x7122, "commutation search",            CAUSE_COMMUTATION,        FAULT_COAST, ERROR_PROFILE},
     {0x7305, "pulse encoder",                 CAUSE_NONE,               FAULT_COAST, ERROR_PROFILE},
     {0x7306, "pulse input frequency",         CAUSE_NONE,               FAULT_STOP,  ERROR_PROFILE},
     {0x7307, "second encoder's index",        CAUSE_NONE,               FAULT_STOP,  ERROR_PROFILE},

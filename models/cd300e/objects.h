@@ -4,6 +4,7 @@
 
 #include "drive/profile/axis.h"
 #include "models/scope_rows.h"
+#include "models/tuning_rows.h"
 
 /* clang-format off */
 static const Unit modes = CHOICES(BASE_CHOICE, SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10));
@@ -34,6 +35,10 @@ static const Unit output_functions = CHOICES(BASE_CHOICE_OR_FIRST,
 static const Unit feedback_channels = CHOICES(BASE_CHOICE, {0, 0}, {1, 1}, {2, 1});
 static const Unit torque_filter_orders = CHOICES(BASE_CHOICE, {0, 1}, {1, 2});
 
+static const Unit commutation_modes = CHOICES(BASE_CHOICE, {0, true}, {1, false});
+
+static const Unit hundredth_rev = {"0.01 rev", BASE_CORE, 0.01F};
+static const Unit microamp_per_rps2 = {"uA per rev/s^2", BASE_CORE, 1e-6F};
 static const Unit hundredth_hz = {"0.01 Hz", BASE_CORE, 0.01F * TWO_PI};
 static const Unit tenth_hz = {"0.1 Hz", BASE_CORE, 0.1F};
 static const Unit milliamp_per_rps = {"mA per rev/s", BASE_CORE, 0.001F};
@@ -178,8 +183,8 @@ static const Object objects[] = {
     {0x3003, 0x21, TYPE_I32, RO | TX, "Actual position, low half", {0}, SIGNAL_ACTUAL_COUNTS, &unit_counts},
     {0x3003, 0x22, TYPE_I32, RO | TX, "Actual position, high half", {0}, SIGNAL_ACTUAL_COUNTS_HIGH},
     GROUP(0x3100, 0x28, "Axis functions"),
-    {0x3100, 0x01, TYPE_U8, RW | ASSUMED, "Run the commutation search", {0}},
-    {0x3100, 0x02, TYPE_U8, RW | ASSUMED, "Apply the commutation search", {0}},
+    {0x3100, 0x01, TYPE_U8, RW | ASSUMED, "Run the commutation search", {0}, SIGNAL_EXPERIMENT, RANGE(0, 1), .element = EXPERIMENT_COMMUTATION},
+    {0x3100, 0x02, TYPE_U8, RW | ASSUMED, "Apply the commutation search", {0}, SIGNAL_ADOPT_FINDINGS, RANGE(0, 1), .element = EXPERIMENT_COMMUTATION},
     {0x3100, 0x04, TYPE_U8, RO | ASSUMED, "Hall state marks", {0}},
     {0x3100, 0x05, TYPE_U8, RO, "Active gain set", {0}, SIGNAL_GAIN_SET},
     {0x3100, 0x08, TYPE_I32, RO | ASSUMED, "Target position, low half", {0}, SIGNAL_TARGET_COUNTS, &unit_counts},
@@ -192,19 +197,19 @@ static const Object objects[] = {
     {0x3100, 0x22, TYPE_U16, RW, "Jog speed", {100}, SIGNAL_NONE, &unit_rpm},
     {0x3100, 0x24, TYPE_U8, RW, "Idle display", {0}},
     {0x3100, 0x26, TYPE_U16, RO, "Present load inertia", {0}, SIGNAL_TOTAL_INERTIA, &kg_mm2},
-    {0x3100, 0x27, TYPE_U16, RO, "Measured inertia ratio", {30}, SIGNAL_NONE, &unit_tenth},
-    {0x3100, 0x28, TYPE_I32, RO | ASSUMED, "Present torque-inertia coefficient", {0}},
+    {0x3100, 0x27, TYPE_U16, RO, "Measured inertia ratio", {30}, SIGNAL_LATEST_RATIO, &unit_tenth},
+    {0x3100, 0x28, TYPE_I32, RO | ASSUMED, "Present torque-inertia coefficient", {0}, SIGNAL_INERTIA_CURRENT, &microamp_per_rps2},
     GROUP(0x3200, 0x27, "Identification"),
-    {0x3200, 0x0D, TYPE_I8, RO, "Inertia measurement result", {0}},
-    {0x3200, 0x15, TYPE_U8, RWS, "Start the inertia measurement", {0}, RANGE(0, 1)},
-    {0x3200, 0x16, TYPE_U8, RWS, "Inertia measurement travel, in 0.01 rev", {30}, RANGE(10, 50)},
-    {0x3200, 0x17, TYPE_U32, RO | ASSUMED, "Online load parameter", {0}},
-    {0x3200, 0x18, TYPE_U16, RO | ASSUMED, "Online confidence, positive", {0}},
-    {0x3200, 0x19, TYPE_U16, RO | ASSUMED, "Online confidence, negative", {0}},
-    {0x3200, 0x1F, TYPE_I16, RO, "Online friction current, positive", {0}},
-    {0x3200, 0x25, TYPE_I16, RO, "Online friction current, negative", {0}},
-    {0x3200, 0x26, TYPE_U16, RO, "Online inertia", {0}, SIGNAL_NONE, &kg_mm2},
-    {0x3200, 0x27, TYPE_I16, RO, "Online inertia ratio", {0}, SIGNAL_NONE, &unit_tenth},
+    {0x3200, 0x0D, TYPE_I8, RO, "Inertia measurement result", {0}, SIGNAL_INERTIA_OUTCOME},
+    {0x3200, 0x15, TYPE_U8, RWS, "Start the inertia measurement", {0}, SIGNAL_EXPERIMENT, RANGE(0, 1), .element = EXPERIMENT_INERTIA},
+    {0x3200, 0x16, TYPE_U8, RWS, "Inertia measurement travel", {30}, SIGNAL_INERTIA_TRAVEL, &hundredth_rev, RANGE(10, 50)},
+    {0x3200, 0x17, TYPE_U32, RO | ASSUMED, "Online load parameter", {0}, SIGNAL_ONLINE_INERTIA_CURRENT, &microamp_per_rps2},
+    {0x3200, 0x18, TYPE_U16, RO | ASSUMED, "Online confidence, positive", {0}, SIGNAL_ONLINE_CONFIDENCE, &unit_percent},
+    {0x3200, 0x19, TYPE_U16, RO | ASSUMED, "Online confidence, negative", {0}, SIGNAL_ONLINE_CONFIDENCE, &unit_percent, .element = BACKWARD},
+    {0x3200, 0x1F, TYPE_I16, RO, "Online friction current, positive", {0}, SIGNAL_ONLINE_RUNNING_CURRENT, &inner_current},
+    {0x3200, 0x25, TYPE_I16, RO, "Online friction current, negative", {0}, SIGNAL_ONLINE_RUNNING_CURRENT, &inner_current, .element = BACKWARD},
+    {0x3200, 0x26, TYPE_U16, RO, "Online inertia", {0}, SIGNAL_ONLINE_INERTIA, &kg_mm2},
+    {0x3200, 0x27, TYPE_I16, RO, "Online inertia ratio", {0}, SIGNAL_ONLINE_RATIO, &unit_tenth},
 
     GROUP(0x4010, 0x80, "Axis parameters"),
     {0x4010, 0x0B, TYPE_U8, RWS | ASSUMED, "Pulse input mode", {0}},
@@ -237,7 +242,7 @@ static const Object objects[] = {
     {0x4010, 0x4C, TYPE_U8, RWS, "Gain switching mode", {0}, SIGNAL_GAIN_SWITCHING, RANGE(0, 2)},
     {0x4010, 0x4D, TYPE_U8, RWS, "Gain switching target set", {0}, SIGNAL_SWITCHED_GAIN_SET, RANGE(0, 3)},
     {0x4010, 0x53, TYPE_U16, RWS, "Inertia ratio", {30}, SIGNAL_INERTIA_RATIO, &unit_tenth, RANGE(10, 300)},
-    {0x4010, 0x54, TYPE_U32, RWS | ASSUMED, "Torque-inertia coefficient", {0}},
+    {0x4010, 0x54, TYPE_U32, RWS | ASSUMED, "Torque-inertia coefficient", {0}, SIGNAL_INERTIA_CURRENT, &microamp_per_rps2},
     {0x4010, 0x55, TYPE_U8, RWS, "Stiffness level", {17}, SIGNAL_STIFFNESS_LEVEL, RANGE(0, 31)},
     {0x4010, 0x56, TYPE_U8, RWS, "Use the stiffness level", {0}, SIGNAL_USE_STIFFNESS, RANGE(0, 1)},
     {0x4010, 0x57, TYPE_I16, RWS | RESTART, "Current compare value", {0}, SIGNAL_COMPARE_CURRENT, &unit_tenth_amp},
@@ -305,11 +310,12 @@ static const Object objects[] = {
     {0x47FE, 0x10, TYPE_U32, RWS | RESTART | ASSUMED, "Multi-turn resolution", {65536}, SIGNAL_NONE, &unit_rev},
     {0x47FE, 0x11, TYPE_U32, RWS | RESTART, "Single-turn resolution", {1 << 23}, SIGNAL_ENCODER_COUNTS, &unit_counts},
     {0x47FE, 0x12, TYPE_U8, RWS | RESTART, "Encoder type", {1}, SIGNAL_MODEL_SETTING},
-    {0x47FE, 0x13, TYPE_U16, RWS | RESTART, "Commutation mode", {1}, RANGE(0, 1)},
+    {0x47FE, 0x13, TYPE_U16, RWS | RESTART, "Commutation mode", {1}, SIGNAL_SEARCH_AT_ENABLE, &commutation_modes},
     {0x47FE, 0x14, TYPE_U16, RWS | RESTART, "Holding brake id", {0}, SIGNAL_HAS_BRAKE},
     {0x47FE, 0x15, TYPE_U16, RWS | RESTART, "Temperature sensor id", {0}},
 
     SCOPE_ROWS,
+    TUNING_ROWS,
 
     {0x603F, 0x00, TYPE_U16, RO | TX, "Error code", {0}, SIGNAL_ERROR_CODE},
     {0x6040, 0x00, TYPE_U16, RW | RX, "Controlword", {0}, SIGNAL_CONTROLWORD},

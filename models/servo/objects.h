@@ -97,7 +97,7 @@
     GAIN_SET(0x2005, 2),
     GAIN_SET(0x2006, 3),
     GROUP(0x2007, 7, "Compensation"),
-    {0x2007, 1, TYPE_U8, RWS, "Online functions", {0}, SIGNAL_ONLINE_FUNCTIONS, RANGE(0, 15)},
+    {0x2007, 1, TYPE_U8, RWS, "Online functions", {1}, SIGNAL_ONLINE_FUNCTIONS, RANGE(0, 15)},
     REAL_OF(0, 0x2007, 2, "Friction current, positive", 0, SIGNAL_FRICTION_CURRENT, &unit_amp, 0, 100),
     REAL_OF(1, 0x2007, 3, "Friction current, negative", 0, SIGNAL_FRICTION_CURRENT, &unit_amp, 0, 100),
     REAL_OF(0, 0x2007, 4, "Limit of the friction estimate, positive", 1, SIGNAL_MAX_FRICTION_ESTIMATE, &unit_amp, 0, 100),
@@ -148,6 +148,8 @@
     ON_CANOPEN({0x2080, 0, TYPE_U8, RWS, "Node id, or 0 for the board's", {0}, SIGNAL_BUS_SETTING, RANGE(0, CANOPEN_MAX_NODE_ID)},)
 
     SCOPE_ROWS,
+    TUNING_ROWS,
+    TUNING_OPTION_ROWS,
 
     {0x6007, 0, TYPE_I16, RWS, "Abort connection option", {1}, SIGNAL_BUS_LOSS_ACTION, &bus_loss_options},
     {0x603F, 0, TYPE_U16, RO | TX, "Error code", {0}, SIGNAL_ERROR_CODE},

@@ -35,6 +35,7 @@ static const FaultType faults[] = {
     {0x7112, "brake resistor overload",  CAUSE_RESISTOR_OVERLOAD,  FAULT_COAST, ERROR_HEAT},
     {0x7120, "motor data",               CAUSE_MOTOR_DATA,         FAULT_COAST, ERROR_PROFILE},
     {0x7121, "motor stalled",            CAUSE_STALL,              FAULT_COAST, ERROR_PROFILE},
+    {0x7122, "commutation search",       CAUSE_COMMUTATION,        FAULT_COAST, ERROR_PROFILE},
     {0x7300, "encoder internal fault",   CAUSE_ENCODER_INTERNAL,   FAULT_COAST, ERROR_PROFILE},
     {0x7305, "encoder link lost",        CAUSE_ENCODER_LOST,       FAULT_COAST, ERROR_PROFILE},
     {0x7320, "encoder link noise",       CAUSE_ENCODER_NOISE,      FAULT_COAST, ERROR_PROFILE},

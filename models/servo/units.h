@@ -4,6 +4,7 @@
 #include "drive/profile/axis.h"
 #include "models/canopen_rows.h"
 #include "models/scope_rows.h"
+#include "models/tuning_rows.h"
 
 /* clang-format off */
 #define COMMON_MODES SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10)
