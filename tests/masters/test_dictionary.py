@@ -15,6 +15,7 @@ TABLE = ROOT.parent / "shared/manuals/cd300e.tsv"
 WRITE_ONLY, READ_ONLY, LOCKED, DEVICE_STATE = 0x06010001, 0x06010002, 0x08000021, 0x08000022
 OUT_OF_RANGE, TOO_HIGH, TOO_LOW = 0x06090030, 0x06090031, 0x06090032
 PASSWORD, VENDOR_PARAMETER = "2421:05", "4010:1D"
+SAVED_COMMANDS = "3200:15", "4010:54"  # one starts the inertia measurement, and the other sets the inertia ratio
 
 # Where the manual contradicts itself or leaves a cell blank, the reading that the model follows.
 CHOSEN = {
@@ -163,7 +164,7 @@ def test_every_setting_reads_back_exactly_at_the_ends_of_its_exported_range(star
     drive = start_master(start_rig(model)).drives[0]
     for row in describe(model)["objects"]:
         address = row["index"], row["sub"]
-        if not row["saved"] or spell(address) == PASSWORD:
+        if not row["saved"] or spell(address) in (PASSWORD, *SAVED_COMMANDS):
             continue
         if row["choices"]:
             ends = row["choices"]

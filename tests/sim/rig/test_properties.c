@@ -69,6 +69,7 @@ static void on_event(void *context, Station *station, const Event *event) {
 
 static bool may_switch(const Axis *axis) {
     const Power *power = &axis->power;
+    if (power_is_measuring(power)) return power->state != STATE_FAULT && axis->tuning.experiment != EXPERIMENT_NONE;
     const bool brake_waits = power->state == STATE_SWITCHED_ON && power->has_brake;
     return power->state == STATE_OPERATION_ENABLED || power->state == STATE_QUICK_STOP_ACTIVE ||
            power->state == STATE_FAULT_REACTION_ACTIVE || brake_waits || (power->holding_states >> power->state & 1);
