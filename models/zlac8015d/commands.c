@@ -63,7 +63,7 @@ static void watch_link(Drive *drive) {
 
 static uint16_t controlword_for(Drive *drive, unsigned wheel) {
     unsigned word = setting(drive, CONTROLWORD);
-    if (state_of(drive)->starting_wheels >> wheel & 1U)
+    if (state_of(drive)->starting_wheels & 1U << wheel)
         word |= CONTROL_START | CONTROL_IMMEDIATE | (setting(drive, MOVES_ARE_RELATIVE) ? CONTROL_RELATIVE : 0);
     return (uint16_t)word;
 }

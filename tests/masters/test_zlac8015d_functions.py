@@ -1,8 +1,11 @@
 """Each function of the ZLAC8015D, against the plant's truth."""
 
+import random
 import struct
+from contextlib import suppress
 
 import pytest
+from harness.rig import Refused, describe
 from hub_drive import (  # noqa: F401
     BOTH,
     COUNTS_PER_REV,
@@ -406,3 +409,20 @@ def test_a_masters_mistakes_draw_their_hints(hub):
     with expect("enable-blocked"):
         hub.wait(0.01)
         hub.control(6)
+
+
+def test_after_any_settings_a_restore_and_a_restart_give_a_working_drive(hub):
+    chance = random.Random(8015)
+    rows = [row for row in describe(hub.rig.models[0])["objects"] if row["access"] == "rw" and row["index"] >= 0x2000]
+    hub.roll(40, -40)
+    for _ in range(600):
+        row = chance.choice(rows)
+        with suppress(Refused):
+            hub.rig.set(1, (row["index"], row["sub"]), chance.choice([0, 1, 3, 4, 250, 1000, 30000, -1000, 2**31 - 1]))
+        hub.control(*chance.choice([[0x80, 6, 15], [0x4F, 0x5F], [0x0F, 0x3F], [0x10F], [2], [7], []]))
+    hub.write(0x2009, 0, "H", 1)
+    hub.wait(0.05)
+    hub.rig.power(1, "cycle")
+    for wheel in "1.1", "1.2":
+        hub.rig.plant(wheel, position_rev=0)  # which also stops it
+    hub.roll(40, -40)
