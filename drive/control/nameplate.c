@@ -47,10 +47,20 @@ static bool preset(Drive *drive, const Object *object, Number number) {
     return dictionary_stored(drive, object).u != before.u;
 }
 
+static bool has_default_motor(const Drive *drive, const Axis *axis) {
+    const Model *model = drive->setup.model;
+    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+        if (object->axis == axis->number && object->signal == SIGNAL_MOTOR_NUMBER)
+            return object->initial.u == axis->control.settings.motor_label.model_number;
+    return true;
+}
+
 static bool adopt(Drive *drive, const Axis *axis, const Nameplate *plate) {
     const ControlSettings *settings = &axis->control.settings;
     const bool new_motor = plate->label.model_number != settings->motor_label.model_number;
     const Model *model = drive->setup.model;
+    /* After a reset of the motor data alone, a saved gain may suit this motor already, and must not be scaled twice. */
+    const bool keep_saved = has_default_motor(drive, axis);
     bool changed = false;
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++) {
         if (object->axis != axis->number || (object->flags & OBJECT_PINNED)) continue;
@@ -60,7 +70,7 @@ static bool adopt(Drive *drive, const Axis *axis, const Nameplate *plate) {
         if (value_on_plate(plate, (Signal)object->signal, &value)) {
             if (new_motor || settings->nameplate_rule == NAMEPLATE_REQUIRED || stored.u == object->initial.u)
                 changed |= preset(drive, object, value);
-        } else if (new_motor && scale > 0) {
+        } else if (new_motor && scale > 0 && (!keep_saved || stored.u == object->initial.u)) {
             changed |= preset(drive, object, real_number(scale * unit_to_core(axis, object, stored).real));
         }
     }

@@ -166,6 +166,15 @@ def test_the_cd300e_keeps_custom_motor_data_only_without_automatic_identificatio
         assert rig.get(1, "47FE:0D") == resistance
 
 
+def test_a_reset_of_the_motor_data_does_not_scale_saved_gains_again(start_rig):
+    rig = start_rig("cd300e", plant={"motor": "CM10-A130T05025"})
+    for store_command in (1, 8):
+        rig.set(1, "1010:01", store_command)
+        rig.step(0.5)
+        rig.cli("power", 1, "cycle")
+        assert rig.get(1, "4024:01") == round(480 * (10.7 / 1.0) / (0.52 / 0.49))
+
+
 @pytest.mark.parametrize("automatic, code", [(1, 0xFF04), (0, 0)])
 def test_a_blank_encoder_faults_the_cd300e_until_it_is_told_not_to_read_it(request, automatic, code):
     axis = RunningAxis(request, "cd300e", plant={"encoder_blank": True}, objects={"4010:2A": automatic})
