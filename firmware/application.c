@@ -31,10 +31,10 @@ static void start(void) {
 
     drive_init(drive, &setup, samples);
     if (setup.model->canopen)
-        canopen_init(&application.canopen, drive, switches.number);
+        canopen_init(&application.canopen, drive, switches.node_id);
     else
         ethercat_init(&application.ethercat, drive);
-    modbus_init(&application.modbus, drive, switches.number);
+    modbus_init(&application.modbus, drive, switches.modbus_unit);
     board_start_ticks();
 }
 

@@ -19,7 +19,7 @@ _Noreturn void board_halt(HaltCause cause, uint32_t address);
 /* The application. */
 
 typedef struct {
-    uint8_t number; /* the CAN node id and Modbus unit */
+    uint8_t node_id, modbus_unit;
     bool on_canopen, strict;
 } BoardSwitches;
 

@@ -249,6 +249,8 @@ static FileVerdict take_piece(Drive *drive, Piece piece) {
     transfer->crc = crc32_update(transfer->crc, transfer->piece, piece.size);
     if (piece.part == PART_HEADER) return take_header(drive);
     if (transfer->header.kind == FILE_CONFIGURATION) return take_entry(drive);
+    /* An input or another bus may have enabled it since the header. */
+    if (drives_a_motor(drive)) return (FileVerdict){FILE_MOTOR_DRIVEN};
     const ImageArea area = area_of(drive);
     fill_bytes(transfer->piece + piece.size, UINT8_MAX, FLASH_WORD_BYTES - piece.size);
     return flash_verdict(image_append(&area, transfer->slot, piece.start - FILE_HEADER_BYTES, transfer->piece));

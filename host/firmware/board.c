@@ -224,8 +224,8 @@ bool emulated_board_start(EmulatedBoard *board, const AxisSamples *samples) {
     *board = (EmulatedBoard){station, board->log, board->elf, .spi.esc = station->chip};
     memcpy(board->samples, samples, sizeof board->samples);
     memcpy(board->start.samples, samples, sizeof board->samples);
-    board->start.switches =
-        (BoardSwitches){(uint8_t)station->setup.number, station->can != NULL, station->setup.strict};
+    board->start.switches = (BoardSwitches){(uint8_t)station->node_id, (uint8_t)station->modbus_unit,
+                                            station->can != NULL, station->setup.strict};
 
     Failure failure;
     const int flash = copy_flash(&station->flash, &failure);

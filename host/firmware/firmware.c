@@ -2,6 +2,7 @@
 
 #include "host/firmware/elf_file.h"
 #include "host/firmware/emulated_drive.h"
+#include "models/models.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,19 @@ struct Firmware {
     EmulatedDrive drives[MAX_EMULATED_DRIVES];
 };
 
+/* A vendor's file may give any name. */
+static bool is_built_in(const Model *model) {
+    for (const Model *const *known = built_in_models; *known; known++) {
+        const Model *variant = model->canopen && (*known)->on_canopen ? (*known)->on_canopen : *known;
+        if (model->summary == variant->summary && model->object_count == variant->object_count) return true;
+    }
+    return false;
+}
+
 static bool check_model(const Model *model, const char *path, const Identity *built_for, Failure *failure) {
+    if (!is_built_in(model) || model->axis_count > BOARD_AXES)
+        return FAIL_USAGE(failure, "--firmware runs only a built-in model of up to %d axes, and not a vendor's file",
+                          BOARD_AXES);
     if (strcmp(model->name, built_for->model) != 0)
         return FAIL_USAGE(failure, "'%s' is the firmware of %s, not of %s; with --firmware, every drive runs that file",
                           path, built_for->model, model->name);

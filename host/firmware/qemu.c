@@ -44,15 +44,16 @@ static _Noreturn void become_qemu(const Child *child) {
     (void)snprintf(elf, sizeof elf, "/proc/self/fd/%d", fcntl(child->elf, F_DUPFD, STDERR_FILENO + 1));
     (void)snprintf(flash, sizeof flash, "loader,force-raw=on,addr=%d,file=/proc/self/fd/%d", MPS2_FLASH_ADDRESS,
                    fcntl(child->flash, F_DUPFD, STDERR_FILENO + 1));
-    (void)snprintf(link, sizeof link, "socket,id=link,fd=%d", fcntl(child->link, F_DUPFD, STDERR_FILENO + 1));
+    (void)snprintf(link, sizeof link, "socket,id=link,mux=on,fd=%d", fcntl(child->link, F_DUPFD, STDERR_FILENO + 1));
     dup2(child->messages, STDOUT_FILENO);
     dup2(child->messages, STDERR_FILENO);
     dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
 
-    /* A reset ends QEMU, which would otherwise load the flash as it was at its start. */
+    /* A reset ends QEMU, which would otherwise load the flash as it was at its start. The multiplexer is there for
+     * its buffer, which saves a third of the time, so its escape character is one that no byte can be. */
     execlp(program(), program(), "-machine", "mps2-an386", "-nodefaults", "-no-user-config", "-nic", "none", "-display",
            "none", "-no-reboot", "-icount", "shift=8,align=off,sleep=off", "-chardev", link, "-serial", "chardev:link",
-           "-kernel", elf, "-device", flash, (char *)NULL);
+           "-echr", "256", "-kernel", elf, "-device", flash, (char *)NULL);
     const int error = errno;
     _exit(write(child->verdict, &error, sizeof error) > 0 ? EXIT_NOT_FOUND : EXIT_OWN_FAILURE);
 }
