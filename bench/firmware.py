@@ -216,8 +216,8 @@ def print_sizes(elf: Path, symbols: Symbols) -> None:
     flash["strings, and padding"] = sections(elf)[".text"] - sum(flash.values())
     largest = Counter({symbol.name: symbol.size for symbol in symbols.all if not symbol.in_ram})
     for title, sizes, most in [
-        ("Flash by folder", flash, 30),
-        ("Largest in flash", largest, 12),
+        ("Flash", flash, 30),
+        ("Largest", largest, 12),
         ("Variables", ram, 6),
     ]:
         print(f"\n{title}")
@@ -252,9 +252,7 @@ def print_report(program: Path, elf: Path, symbols: Symbols) -> None:
     stacks = most("background_stack_bytes"), most("interrupt_stack_bytes")
     print(f"\nTimes are instructions, and sizes bytes. The mean is in CSP with {first['notches']} notches on.")
     print(f"The boot loader takes {size['.loader']} more bytes of flash.")
-    print(
-        f"Worst stack: {stacks[0]} in the background and {stacks[1]} in the interrupt, of {size['.stacks']} reserved."
-    )
+    print(f"Worst stack: {stacks[0]} in the background and {stacks[1]} in the interrupt, of {size['.stacks']}.")
 
 
 def main() -> None:

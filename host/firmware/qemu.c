@@ -47,7 +47,8 @@ static _Noreturn void become_qemu(const Child *child) {
     (void)snprintf(link, sizeof link, "socket,id=link,mux=on,fd=%d", fcntl(child->link, F_DUPFD, STDERR_FILENO + 1));
     dup2(child->messages, STDOUT_FILENO);
     dup2(child->messages, STDERR_FILENO);
-    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    const int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    if (nothing >= 0) dup2(nothing, STDIN_FILENO);
 
     /* A reset ends QEMU, which would otherwise load the flash as it was at its start. The multiplexer is there for
      * its buffer, which saves a third of the time, so its escape character is one that no byte can be. */
