@@ -3,12 +3,13 @@
 import struct
 import subprocess
 
+import pysoem
 import pytest
 from harness import PROGRAM
 from harness.firmware import APPLICATION_ADDRESS, HANG, RETURN, UNDEFINED, in_qemu, payload
 from harness.master import PATIENCE_US
 from modbus_unit import ACTION, RESTART, connect_fixture  # noqa: F401
-from test_foe import enter_bootstrap
+from test_foe import enter
 from test_modbus_files import send
 
 pytestmark = pytest.mark.slow
@@ -91,7 +92,9 @@ def test_images_sent_by_foe_that_are_no_firmware_are_rolled_back(start_drive, st
         ("text", b"These bytes pass the checksum, and are no program. " * 4, "its payload is not a program"),
         ("lock-up", tiny_program(UNDEFINED), "it did not confirm itself"),
     ]:
-        master = enter_bootstrap(start_master(rig))
+        master = start_master(rig)
+        enter(master, pysoem.INIT_STATE)
+        enter(master, pysoem.BOOT_STATE)
         assert master.drives[0].slave.foe_write("servo.bin", 0, pack(version, data), PATIENCE_US) > 0
         master.close()
         rig.power(1, "cycle")
