@@ -9,7 +9,7 @@ PYTEST = env --default-signal=INT,QUIT DRIVE402_PROGRAM="$$PWD"/$(CHECKED)/drive
     scripts/rust.sh .venv/bin/python -m pytest -n 2
 CTEST = ctest --test-dir $(CHECKED) --parallel 2 --output-on-failure --no-tests=error
 
-.PHONY: all demo deb test quick lint format cortex-m vcan bench docs clean configure-checked checked
+.PHONY: all demo deb test quick lint format cortex-m firmware vcan bench docs clean configure-checked checked
 .NOTPARALLEL:
 
 all:
@@ -62,9 +62,10 @@ vcan: all
 	@scripts/install.sh vcan
 	scripts/vcan.sh build/drive402 build/vcan
 
-bench: all
+bench: all firmware
 	@scripts/install.sh test
 	.venv/bin/python bench/sdo_answer.py build/drive402
+	.venv/bin/python bench/firmware.py build/drive402 build/firmware/servo.elf
 
 firmware:
 	@scripts/install.sh firmware

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the named jobs need and this machine lacks: system packages with apt, Python packages into .venv.
-# Usage: scripts/install.sh build|demo|deb|test|lint|cortex-m|vcan...
+# Usage: scripts/install.sh build|demo|deb|test|lint|cortex-m|firmware|vcan...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/rust.sh
@@ -174,7 +174,7 @@ for job in "$@"; do
         need shellcheck has shellcheck
         rust_tools+=(clippy fmt)
         ;;
-    *) fail "unknown job '$job'; choose from build, demo, deb, test, lint, cortex-m and vcan" ;;
+    *) fail "unknown job '$job'; choose from build, demo, deb, test, lint, cortex-m, firmware and vcan" ;;
     esac
 done
 

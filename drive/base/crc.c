@@ -1,11 +1,16 @@
 #include "drive/base/crc.h"
 
+/* What four bits leave. A boot loader checks a whole image, and a table for bytes would cost it 1 KiB. */
+static const uint32_t remainders[16] = {0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4,
+                                        0x4DB26158, 0x5005713C, 0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C,
+                                        0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C};
+
 uint32_t crc32_update(uint32_t crc, const uint8_t *data, size_t size) {
     crc = ~crc;
     for (size_t i = 0; i < size; i++) {
         crc ^= data[i];
-        for (int bit = 0; bit < 8; bit++)
-            crc = (crc >> 1) ^ ((crc & 1U) ? 0xEDB88320U : 0U);
+        crc = (crc >> 4) ^ remainders[crc & 15U];
+        crc = (crc >> 4) ^ remainders[crc & 15U];
     }
     return ~crc;
 }
