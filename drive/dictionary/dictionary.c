@@ -118,7 +118,7 @@ static Abort check_value(const Drive *drive, const Object *object, ObjectValue v
 }
 
 void dictionary_put(Drive *drive, const Object *object, uint32_t bits) {
-    const ObjectValue value = object_value(object, bits);
+    const ObjectValue value = object_from_bits(object, bits);
     const Abort abort = value.u == slot_of(drive, object)->u ? ABORT_NONE : check_value(drive, object, value);
     if (abort != ABORT_NONE) {
         if (!drive->last_ignored) {
@@ -195,7 +195,7 @@ Abort dictionary_write_anyway(Drive *drive, const Object *object, const uint8_t 
     if (object->flags & OBJECT_WIDE) return write_wide(drive, object, data, size);
     if (size != object_size(object) || size > sizeof bytes) return ABORT_SIZE;
     copy_bytes(bytes, data, size);
-    ObjectValue value = object_value(object, get_u32(bytes));
+    ObjectValue value = object_from_bits(object, get_u32(bytes));
     const uint32_t extension = object_is_signed(object) && value.i < 0 ? UINT32_MAX : 0;
     if (size == sizeof bytes && get_u32(bytes + sizeof value) != extension) return ABORT_VALUE;
 

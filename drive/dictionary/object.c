@@ -29,7 +29,7 @@ uint32_t object_bits(const Object *object) {
     return type_bits(object->type) ? type_bits(object->type) : 8 * object_size(object);
 }
 
-ObjectValue object_value(const Object *object, uint32_t bits) {
+ObjectValue object_from_bits(const Object *object, uint32_t bits) {
     if (object->type == TYPE_I8) return (ObjectValue){.i = (int8_t)bits};
     if (object->type == TYPE_I16) return (ObjectValue){.i = (int16_t)bits};
     if (object->type == TYPE_I24) return (ObjectValue){.i = (int32_t)(bits << 8) / (1 << 8)};

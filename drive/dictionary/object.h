@@ -138,7 +138,7 @@ unsigned type_bits(unsigned type);
 /* The bits that it takes in a PDO or a description. */
 uint32_t object_bits(const Object *object);
 /* Extends the sign of a narrow type. */
-ObjectValue object_value(const Object *object, uint32_t bits);
+ObjectValue object_from_bits(const Object *object, uint32_t bits);
 /* Bytes in an SDO transfer. A string has no terminator. */
 uint32_t object_size(const Object *object);
 bool object_is_signed(const Object *object);

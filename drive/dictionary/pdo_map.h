@@ -52,7 +52,7 @@ typedef struct {
     PdoField fields[PDO_MAX_OBJECTS];
     uint16_t field_count;
     uint16_t walked; /* 0, or the index of the mapping or assignment. Of its fields, only `row` then holds */
-    uint16_t bytes; /* padding included */
+    uint16_t bytes;  /* padding included */
 } PdoList;
 
 /* Called by dictionary_write, before it stores the value, for rows bound to SIGNAL_PDO_MAPPING or

@@ -74,7 +74,7 @@ Abort sdo_complete_read(Drive *drive, const Object *group, uint8_t first_sub, ui
 static ObjectValue decode(const Object *row, const uint8_t *at) {
     uint8_t bytes[sizeof(ObjectValue)] = {0};
     copy_bytes(bytes, at, object_size(row) < sizeof bytes ? object_size(row) : sizeof bytes);
-    return object_value(row, get_u32(bytes));
+    return object_from_bits(row, get_u32(bytes));
 }
 
 /* The data must end between two entries, and reach sub-index `count`. Sets `entries->end`. */

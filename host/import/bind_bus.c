@@ -118,6 +118,8 @@ static void bind_canopen(Binder *binder, Model *model) {
         Object *object = &row->object;
         if (is_pdo_parameter(object->index) && !row->bound) bind_pdo_parameter(row);
         if (row->plus_node_id && object_is_stored_only(object)) bind_node_id(row, traits);
+        if (is_mapping(object->index) && object->index % PDO_MAPPINGS_EACH_WAY >= traits->pdo_count)
+            traits->pdo_count = object->index % PDO_MAPPINGS_EACH_WAY + 1;
         if (object->signal != SIGNAL_COB_ID) continue;
         hold_cob_id(row);
         /* Files give limits that would keep a master from switching the PDO off; the stack has the standard's. */
@@ -129,10 +131,22 @@ static void bind_canopen(Binder *binder, Model *model) {
     model->canopen = traits;
     model->ethercat = (EthercatLayout){0};
     /* Never 0, which marks a built-in model. */
-    model->extra_bytes = (uint32_t)(sizeof(ReceivePdo) + sizeof(TransmitPdo));
+    model->extra_bytes = (traits->pdo_count + 1U) * (uint32_t)(sizeof(ReceivePdo) + sizeof(TransmitPdo));
+}
+
+/* Masters find the process data by this object, so it must agree with the SII. */
+static void bind_sync_manager_types(Description *description) {
+    enum { TYPES_INDEX = 0x1C00, MANAGERS = 4 };
+    for (Row *row = description->rows[TYPES_INDEX]; row; row = row->next) {
+        row->object.type = TYPE_U8;
+        row_set(row, row->object.sub == 0 ? MANAGERS : 0);
+    }
+    for (unsigned sub = 1; sub <= MANAGERS; sub++)
+        row_set(description_supply(description, TYPES_INDEX, sub, TYPE_U8, NULL), sub);
 }
 
 static void bind_ethercat(const Binder *binder, Model *model) {
+    bind_sync_manager_types(binder->description);
     const EthercatLayout own = model->ethercat;
     model->ethercat = binder->description->ethercat;
     if (!binder->by_the_book && !model->canopen) {
@@ -150,6 +164,7 @@ void bind_bus(Binder *binder, Model *model) {
     bind_identity(binder);
     for (Row *row = NULL; (row = description_next(description, row));) {
         Object *object = &row->object;
+        if (pdo_is_set_up(object->index) && object->sub == 0 && !binder->describes_base) object->type = TYPE_U8;
         const bool is_number = type_bits(object->type) > 0 && type_bits(object->type) <= 32;
         if (is_mapping(object->index) && is_number) object->signal = SIGNAL_PDO_MAPPING;
         if (pdo_is_assignment(object->index) && !description->on_can) object->signal = SIGNAL_PDO_ASSIGNMENT;

@@ -71,9 +71,11 @@ void bind_replace_default(Binder *binder, Row *row, uint64_t bits) {
 static void choose_default(Binder *binder, Row *row, const Object *pattern) {
     const Object *object = &row->object;
     const unsigned bits = type_bits(object->type) < 32 ? type_bits(object->type) : 32;
-    const ObjectValue value = object_value(object, (uint32_t)row->initial.bits & UINT32_MAX >> (32 - bits));
+    const ObjectValue value = object_from_bits(object, (uint32_t)row->initial.bits & UINT32_MAX >> (32 - bits));
     const bool is_resolution = pattern->signal == SIGNAL_FEED_UNITS || pattern->signal == SIGNAL_ENCODER_COUNTS;
     bool usable = row->initial.given && !(needs_value(pattern) && value.u == 0);
+    const bool may_be_negative = object_is_signed(pattern) || pattern->signal == SIGNAL_NEGATIVE_TORQUE;
+    if (needs_value(pattern) && object_is_signed(object) && !may_be_negative) usable &= value.i > 0;
     if (is_resolution && !binder->by_the_book) usable &= value.u >= LEAST_RESOLUTION || value.u == pattern->initial.u;
     if (pattern->signal == SIGNAL_PERIOD_EXPONENT) usable &= object_check_value(pattern, value) == ABORT_NONE;
     const bool files_own = row_is_group(row) || object->index == IDENTITY_INDEX || pdo_is_set_up(object->index);
@@ -101,9 +103,14 @@ static const Unit *choose_unit(const Binder *binder, const Row *row, const Objec
     const AxisScale *scale = &binder->scales[axis];
     if (unit == &unit_velocity && scale->velocity) return scale->velocity;
     if (unit == &unit_acceleration && scale->acceleration) return scale->acceleration;
+    /* Some drives give the limit for reverse torque as a negative number. */
+    const bool negative =
+        object_is_signed(&row->object) && object_from_bits(&row->object, (uint32_t)row->initial.bits).i < 0;
+    if (unit && negative && pattern->signal == SIGNAL_NEGATIVE_TORQUE)
+        return arena_copy(binder->description->arena, &(Unit){unit->symbol, unit->base, -unit->scale}, sizeof *unit);
     if (!unit || unit->base != BASE_CHOICE) return unit;
     const bool known =
-        !row->initial.given || unit_find_choice(unit, object_value(pattern, (uint32_t)row->initial.bits).i);
+        !row->initial.given || unit_find_choice(unit, object_from_bits(pattern, (uint32_t)row->initial.bits).i);
     const bool open = binder->by_the_book && pattern->signal != SIGNAL_MODE && row->listed;
     return known && !open ? unit : lenient_choices(binder, pattern);
 }

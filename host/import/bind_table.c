@@ -54,7 +54,7 @@ static void finish_number(Row *row) {
     if (row_is_group(row) && !row->initial.given && !pdo_is_set_up(object->index) && object->signal != SIGNAL_MODEL)
         for (const Row *entry = row; entry; entry = entry->next)
             row_set(row, entry->object.sub);
-    object->initial = object_value(object, (uint32_t)row->initial.bits & UINT32_MAX >> (32 - bits));
+    object->initial = object_from_bits(object, (uint32_t)row->initial.bits & UINT32_MAX >> (32 - bits));
     if (object->type == TYPE_F32 && !isfinite(object->initial.f)) object->initial.f = 0;
     if (row_is_group(row) && object_is_stored_only(object) && !(object->flags & OBJECT_WRITE))
         object->signal = SIGNAL_CONSTANT;

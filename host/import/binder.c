@@ -17,7 +17,7 @@ static bool supply(Binder *binder, const Object *pattern, unsigned index, unsign
     const Row *head = description_find(binder->description, index, 0);
     const bool has_room = !binder->description->rows[index] || (row_is_group(head) && !head->listed);
     if (!has_room || binder->describes_base) return false;
-    /* A PDO may have named a plain object by sub-index 1. */
+    /* A PDO may have given a plain object a sub-index. */
     Row *row = pattern->sub == 0 ? description_put(binder->description, index, 0, pattern->type, pattern->name)
                                  : description_supply(binder->description, index, pattern->sub, pattern->type, NULL);
     binder->supplied += pattern->sub == 0;
@@ -31,9 +31,9 @@ static bool merge(Binder *binder, const Object *pattern, unsigned index, unsigne
     if (pattern->flags & OBJECT_GROUP) return row_is_group(head) && bind_row(binder, head, pattern, axis);
     if (pattern->sub == 1 && !row && head && !row_is_group(head)) row = head;
     if (pattern->sub == 0 && row_is_group(head)) {
-        row = description_find(description, index, binder->axes_as_entries ? axis + 1 : 1);
-        if (row && !head->listed) supply(binder, pattern, index, axis);
-    } else if (pattern->sub == 0 && head && head->next && head->next->object.sub == 1) {
+        row = binder->axes_as_entries ? description_find(description, index, axis + 1) : head->next;
+        if (row && !head->listed && !binder->axes_as_entries) supply(binder, pattern, index, axis);
+    } else if (pattern->sub == 0 && head && head->next) {
         bind_row(binder, head->next, pattern, axis);
     }
     return row && bind_row(binder, row, pattern, axis);

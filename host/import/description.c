@@ -102,8 +102,8 @@ void row_set_limits(Row *row, FileValue min, FileValue max) {
         high.u = object_is_signed(object) ? mask >> 1 : mask;
         low.u = object_is_signed(object) ? ~high.u : 0;
     }
-    if (min.given) low = object_value(object, (uint32_t)min.bits & mask);
-    if (max.given) high = object_value(object, (uint32_t)max.bits & mask);
+    if (min.given) low = object_from_bits(object, (uint32_t)min.bits & mask);
+    if (max.given) high = object_from_bits(object, (uint32_t)max.bits & mask);
     const bool ordered = object->type == TYPE_F32   ? low.f <= high.f && low.f >= -FLT_MAX && high.f <= FLT_MAX
                          : object_is_signed(object) ? low.i <= high.i
                                                     : low.u <= high.u;

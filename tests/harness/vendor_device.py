@@ -79,9 +79,11 @@ class Line:
         self._wait_for(pysoem.OP_STATE)
 
     def cycle(self, count: int = 1) -> None:
-        for _ in range(count if any(slave.input or slave.output for slave in self.soem.slaves) else 0):
+        # pysoem's own figure leaves out devices with less than a byte.
+        expected = sum(2 * bool(slave.output) + bool(slave.input) for slave in self.soem.slaves)
+        for _ in range(count if expected else 0):
             self.soem.send_processdata()
-            assert self.soem.receive_processdata(PATIENCE_US) == self.soem.expected_wkc
+            assert self.soem.receive_processdata(PATIENCE_US) == expected
 
     def command(self, index: int, value: int) -> None:
         """By PDO if the object is mapped, and else by SDO."""

@@ -1,4 +1,4 @@
-"""Real vendors' files, which are not ours to distribute. test_import.py has each of their quirks in a file of our own."""
+"""Real vendors' files, which are not ours to distribute. test_import.py has their quirks in files of our own."""
 
 import csv
 import os
