@@ -37,7 +37,7 @@ static Led canopen_run(const Canopen *canopen) {
 }
 
 static Led canopen_error(const Canopen *canopen) {
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; n < canopen->pdo_count; n++)
         if (canopen->rpdos[n].deadline.lost) return (Led){"ERR", LED_FLASHES, 4};
     return error_control_lost(&canopen->error_control) ? (Led){"ERR", LED_FLASHES, 2} : (Led){"ERR", LED_OFF};
 }

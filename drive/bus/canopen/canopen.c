@@ -16,7 +16,7 @@ void canopen_init(Canopen *canopen, Drive *drive, uint8_t node_id) {
 static Traffic classify_remote(const Canopen *canopen, const CanFrame *frame) {
     if (cob_matches(CAN_ID_HEARTBEAT + canopen->node_id, frame))
         return error_control_guards(canopen) ? TRAFFIC_GUARDING : TRAFFIC_NONE;
-    for (unsigned n = 0; n < CANOPEN_PDOS && canopen->state == NMT_OPERATIONAL; n++)
+    for (unsigned n = 0; n < canopen->pdo_count && canopen->state == NMT_OPERATIONAL; n++)
         if (cob_matches(canopen->tpdos[n].setup.cob_id, frame)) return TRAFFIC_TPDO_REQUEST;
     return TRAFFIC_NONE;
 }
@@ -30,7 +30,7 @@ Traffic canopen_classify(const Canopen *canopen, const CanFrame *frame) {
     }
     if (cob_matches(canopen->sync.cob_id, frame)) return TRAFFIC_SYNC;
     if (cob_matches(CAN_ID_SDO_REQUEST + canopen->node_id, frame)) return TRAFFIC_SDO;
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; n < canopen->pdo_count; n++)
         if (cob_matches(canopen->rpdos[n].setup.cob_id, frame)) return TRAFFIC_RPDO;
     const bool watched = !frame->extended && frame->id > CAN_ID_HEARTBEAT &&
                          error_control_watches(&canopen->error_control, frame->id - CAN_ID_HEARTBEAT);

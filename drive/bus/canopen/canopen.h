@@ -18,8 +18,11 @@ typedef struct Canopen {
     ErrorControl error_control;
     EmergencyProducer emergency;
     SyncConsumer sync;
-    ReceivePdo rpdos[CANOPEN_PDOS];
-    TransmitPdo tpdos[CANOPEN_PDOS];
+    uint16_t pdo_count; /* each way */
+    ReceivePdo *rpdos;  /* our own, or else more of them in the model's extra memory */
+    TransmitPdo *tpdos;
+    ReceivePdo own_rpdos[CANOPEN_PDOS];
+    TransmitPdo own_tpdos[CANOPEN_PDOS];
     SdoServer sdo;
 } Canopen;
 

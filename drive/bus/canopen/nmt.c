@@ -2,6 +2,7 @@
 
 #include "drive/bus/canopen/cob.h"
 #include "drive/bus/canopen/parameters.h"
+#include "drive/dictionary/extras.h"
 
 /* The values of 1029h:01. */
 enum { ON_ERROR_LEAVE_OPERATIONAL, ON_ERROR_STAY, ON_ERROR_STOP };
@@ -21,7 +22,7 @@ static bool takes_commands(uint8_t state) {
 
 static bool connection_is_lost(const Canopen *canopen) {
     bool lost = error_control_lost(&canopen->error_control);
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; n < canopen->pdo_count; n++)
         lost = lost || canopen->rpdos[n].deadline.lost;
     return lost;
 }
@@ -76,6 +77,18 @@ void nmt_follow_settings(Canopen *canopen) {
     tpdo_configure(canopen, false);
 }
 
+static void place_pdos(Canopen *canopen) {
+    const uint16_t count = canopen->traits->pdo_count;
+    canopen->pdo_count = CANOPEN_PDOS;
+    canopen->rpdos = canopen->own_rpdos;
+    canopen->tpdos = canopen->own_tpdos;
+    if (count <= CANOPEN_PDOS) return;
+    canopen->pdo_count = count;
+    canopen->rpdos = (void *)extras_at(canopen->drive, 0);
+    canopen->tpdos = (void *)(canopen->rpdos + count);
+    fill_bytes(canopen->rpdos, 0, count * (sizeof(ReceivePdo) + sizeof(TransmitPdo)));
+}
+
 void nmt_initialise(Canopen *canopen) {
     Drive *drive = canopen->drive;
     const uint8_t board_node_id = canopen->board_node_id;
@@ -83,6 +96,7 @@ void nmt_initialise(Canopen *canopen) {
     canopen->drive = drive;
     canopen->traits = drive->setup.model->canopen;
     canopen->board_node_id = board_node_id;
+    place_pdos(canopen);
     canopen->node_id = drive->bus.node_id = chosen_node_id(canopen);
     drive->bus.error_register = 0;
     drive->bus.settings_changed = true;
@@ -146,7 +160,7 @@ void nmt_review_errors(Canopen *canopen) {
     Drive *drive = canopen->drive;
     if ((!drive->bus.lost && !drive->bus.error_register) || connection_is_lost(canopen)) return;
     if (drive->bus.lost && takes_commands(canopen->state)) drive_set_bus_state(drive, BUS_OPERATIONAL, false);
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; n < canopen->pdo_count; n++)
         if (canopen->rpdos[n].wrong_length) return;
     if (!canopen->sync.wrong_length) emergency_clear(canopen);
 }

@@ -12,11 +12,12 @@ uint32_t parameter(const Drive *drive, uint16_t index, unsigned sub, uint32_t ot
 }
 
 static bool is_pdo(uint16_t index, uint16_t first) {
-    return index >= first && index < first + CANOPEN_PDOS;
+    return index >= first && index < first + PDO_MAPPINGS_EACH_WAY;
 }
 
 /* As it is held. */
 static uint32_t predefined_id(uint16_t index) {
+    if (index >= INDEX_RPDO && index % PDO_MAPPINGS_EACH_WAY >= CANOPEN_PDOS) return COB_INVALID;
     if (is_pdo(index, INDEX_RPDO))
         return COB_PLUS_NODE_ID | (CAN_ID_RPDO + CAN_ID_PDO_STEP * (index - (unsigned)INDEX_RPDO));
     if (is_pdo(index, INDEX_TPDO))

@@ -6,7 +6,7 @@
 enum { NS_PER_MICROSECOND = 1000 };
 
 void rpdo_configure(Canopen *canopen, bool restart) {
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++) {
+    for (unsigned n = 0; n < canopen->pdo_count; n++) {
         ReceivePdo *pdo = &canopen->rpdos[n];
         const uint16_t index = (uint16_t)(INDEX_RPDO + n);
         if (parameter_update_pdo(canopen->drive, index, &pdo->setup) || restart) {
@@ -32,7 +32,7 @@ static bool has_usable_length(Canopen *canopen, ReceivePdo *pdo, const CanFrame 
 /* Without a SYNC, a cycle of the master's ends when one of its PDOs comes again. */
 static bool starts_cycle(Canopen *canopen, ReceivePdo *pdo) {
     const bool repeats = pdo->in_this_cycle;
-    for (unsigned n = 0; repeats && n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; repeats && n < canopen->pdo_count; n++)
         canopen->rpdos[n].in_this_cycle = false;
     pdo->in_this_cycle = true;
     return repeats;
@@ -71,7 +71,7 @@ static void receive(Canopen *canopen, ReceivePdo *pdo, const CanFrame *frame) {
 }
 
 void rpdo_receive(Canopen *canopen, const CanFrame *frame) {
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; n < canopen->pdo_count; n++)
         if (cob_matches(canopen->rpdos[n].setup.cob_id, frame)) receive(canopen, &canopen->rpdos[n], frame);
 }
 
@@ -87,21 +87,21 @@ void rpdo_sync(Canopen *canopen) {
     Drive *drive = canopen->drive;
     bool received = false;
     drive_lock(drive);
-    for (ReceivePdo *pdo = canopen->rpdos; pdo < canopen->rpdos + CANOPEN_PDOS; pdo++) {
+    for (ReceivePdo *pdo = canopen->rpdos; pdo < canopen->rpdos + canopen->pdo_count; pdo++) {
         if (!pdo->waiting) continue;
         pdo_unpack(drive, &pdo->setup.list, pdo->data);
         pdo->waiting = false;
         received = true;
     }
     /* The SYNC has marked this cycle, so the PDOs that act at once must not mark it again. */
-    for (unsigned n = 0; received && n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; received && n < canopen->pdo_count; n++)
         canopen->rpdos[n].in_this_cycle = false;
     if (received) drive_outputs_received(drive, cycle_ns(canopen));
     drive_unlock(drive);
 }
 
 void rpdo_check_times(Canopen *canopen) {
-    for (ReceivePdo *pdo = canopen->rpdos; pdo < canopen->rpdos + CANOPEN_PDOS; pdo++)
+    for (ReceivePdo *pdo = canopen->rpdos; pdo < canopen->rpdos + canopen->pdo_count; pdo++)
         if (watch_trips(&pdo->deadline, canopen->drive->ticks))
             nmt_connection_lost(canopen, TRAFFIC_RPDO, cob_can_id(pdo->setup.cob_id), pdo->deadline.limit_ms);
 }

@@ -21,6 +21,7 @@ typedef struct CanopenTraits {
     uint16_t heartbeat_unit_us, event_timer_unit_us; /* of 1017h and 18xxh:05; 0 for a millisecond */
     bool no_node_guarding;
 
+    uint16_t pdo_count;       /* each way, if more than CANOPEN_PDOS; Model.extra_bytes then has room for them */
     bool remaps_freely;       /* COB-IDs and mappings may change while the PDO is valid and the count is not 0 */
     bool event_types_only;    /* PDOs of types below 254 never act. To refuse those types, give the row a range */
     bool type_255_timer_only; /* such a TPDO is not sent when its data change */

@@ -9,7 +9,7 @@ static bool is_event_driven(const TransmitPdo *pdo) {
 
 void tpdo_configure(Canopen *canopen, bool restart) {
     const Drive *drive = canopen->drive;
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++) {
+    for (unsigned n = 0; n < canopen->pdo_count; n++) {
         TransmitPdo *pdo = &canopen->tpdos[n];
         const uint16_t index = (uint16_t)(INDEX_TPDO + n);
         const uint32_t event_ticks = parameter_ticks(drive, index, PDO_SUB_TIMER, canopen->traits->event_timer_unit_us);
@@ -38,7 +38,7 @@ static bool sample(Drive *drive, TransmitPdo *pdo) {
 }
 
 void tpdo_request(Canopen *canopen, const CanFrame *frame) {
-    for (TransmitPdo *pdo = canopen->tpdos; pdo < canopen->tpdos + CANOPEN_PDOS; pdo++) {
+    for (TransmitPdo *pdo = canopen->tpdos; pdo < canopen->tpdos + canopen->pdo_count; pdo++) {
         if (!cob_matches(pdo->setup.cob_id, frame) || (pdo->setup.cob_id & COB_NO_REMOTE)) continue;
         if (pdo->setup.type == PDO_TYPE_REMOTE) sample(canopen->drive, pdo);
         if (pdo->setup.type == PDO_TYPE_REMOTE || pdo->setup.type == PDO_TYPE_REMOTE_SAMPLED)
@@ -60,7 +60,7 @@ static bool counts_down(TransmitPdo *pdo, uint8_t counter) {
 }
 
 void tpdo_sync(Canopen *canopen, uint8_t counter) {
-    for (TransmitPdo *pdo = canopen->tpdos; pdo < canopen->tpdos + CANOPEN_PDOS; pdo++) {
+    for (TransmitPdo *pdo = canopen->tpdos; pdo < canopen->tpdos + canopen->pdo_count; pdo++) {
         const uint8_t type = pdo->setup.type;
         if (pdo->setup.cob_id & COB_INVALID) continue;
         if (type == PDO_TYPE_ACYCLIC) {
@@ -92,7 +92,7 @@ static void look_for_event(Canopen *canopen, TransmitPdo *pdo) {
 
 void tpdo_send(Canopen *canopen) {
     if (canopen->state != NMT_OPERATIONAL) return;
-    for (TransmitPdo *pdo = canopen->tpdos; pdo < canopen->tpdos + CANOPEN_PDOS; pdo++) {
+    for (TransmitPdo *pdo = canopen->tpdos; pdo < canopen->tpdos + canopen->pdo_count; pdo++) {
         if (pdo->setup.cob_id & COB_INVALID) continue;
         if (is_event_driven(pdo)) look_for_event(canopen, pdo);
         if (!pdo->due || !cob_send(canopen->drive, pdo->setup.cob_id, pdo->data, pdo->setup.list.bytes)) continue;
