@@ -78,8 +78,12 @@ static void answer_frame(Pump *pump) {
     const size_t size = pump->frame_bytes, padding = size < MIN_FRAME_BYTES ? MIN_FRAME_BYTES - size : 0;
     const EscPassage passage = rig_pass_frame(pump->rig, pump->frame, size, pump->frame_ns);
     memset(pump->frame + size, 0, padding);
+    /* An emulator's work must not hold up the next frame, for which a master may have a short, fixed timeout. After a
+     * mailbox request the master polls, and is patient. */
+    const bool works_first = pump->rig->stations[0].processor && !passage.mailbox_request;
+    if (works_first) rig_finish_frame(pump->rig, passage);
     if (passage.answered) delay_line_send(&pump->delays, TAP_ETHERCAT, pump->frame, size + padding);
-    rig_finish_frame(pump->rig, passage);
+    if (!works_first) rig_finish_frame(pump->rig, passage);
     pump->frame_bytes = 0;
 }
 
