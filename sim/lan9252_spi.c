@@ -170,7 +170,7 @@ static uint8_t exchange_data(Lan9252Spi *chip, unsigned lane, uint8_t from_maste
     if (writing && lane == 3) write_register(chip, address, chip->word);
     if (lane == 3 && (chip->address & ADDRESS_INCREMENTS)) chip->address += 4;
     if (lane == 3 && (chip->address & ADDRESS_DECREMENTS)) chip->address -= 4;
-    return writing ? UINT8_MAX : (uint8_t)(chip->word >> 8 * lane);
+    return (uint8_t)(writing ? UINT8_MAX : chip->word >> 8 * lane);
 }
 
 uint8_t lan9252_spi_exchange(Lan9252Spi *chip, uint8_t from_master) {
