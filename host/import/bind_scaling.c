@@ -38,6 +38,10 @@ static bool is_resolution(const Factor *factor) {
 static void bind_term(Binder *binder, Row *row, Signal signal, uint32_t value, unsigned axis) {
     Object pattern = {
         .type = TYPE_U32, .flags = OBJECT_SAVED | OBJECT_WHEN_DISABLED, .initial.u = value, .signal = signal};
+    if (!suits_motor(binder, &pattern)) {
+        if (row) row_set(row, value);
+        return;
+    }
     if (row && type_bits(row->object.type) >= 32) {
         pattern.name = row->object.name;
         if (row->initial.bits != value) bind_replace_default(binder, row, value);

@@ -58,7 +58,7 @@ static bool bind_signal(Binder *binder, const ImportBinding *binding, Failure *f
                        binding->index, binding->sub);
     if (binding->axis >= binder->axis_count) return FAIL_AT(failure, path, 0, "it has no axis %d", binding->axis + 1);
     if (binding->element >= signals[signal].elements && !known)
-        return FAIL_AT(failure, path, 0, "the signal %.60s has no element %d", binding->signal, binding->element);
+        return FAIL_AT(failure, path, 0, "the signal %.60s has no such element", binding->signal);
 
     const Unit unit = {"", BASE_CORE, binding->scale != 0 ? binding->scale : 1};
     const bool has_choices = known && known->unit && known->unit->choices;

@@ -74,7 +74,8 @@ static void bind_standard_axis(Binder *binder, unsigned axis) {
     const bool supplies_all = !binder->options->strict || has_sketch(binder, axis);
     bind_scaling(binder, axis);
     for (const Object *pattern = servo->objects; pattern < servo->objects + servo->object_count; pattern++) {
-        if (pattern->index < FIRST_PROFILE_INDEX || is_scaling_index(pattern->index)) continue;
+        if (pattern->index < FIRST_PROFILE_INDEX || is_scaling_index(pattern->index) || !suits_motor(binder, pattern))
+            continue;
         const unsigned index = pattern->index + (shares ? 0 : axis * AXIS_INDEX_STEP);
         Row *row = description_find(binder->description, index, pattern->sub);
         const bool wanted = !shares && (supplies_all || is_among(pattern->index, essential, COUNT_OF(essential)));
@@ -134,6 +135,7 @@ static void bind_base(Binder *binder) {
         if (pattern->index < FIRST_VENDOR_INDEX) {
             if (same_bus || is_hooked(pattern)) bind_communication_row(binder, pattern);
         } else if (pattern->index < FIRST_PROFILE_INDEX) {
+            if (!suits_motor(binder, pattern)) continue;
             if (binder->axis_count > 0) bind_vendor_row(binder, pattern);
             for (unsigned axis = base->axis_count; axis < binder->axis_count; axis++)
                 if (signal_is_setting((Signal)pattern->signal)) bind_hidden(binder, pattern, axis);
@@ -235,6 +237,7 @@ bool bind_description(Binder *binder, Model *model, Failure *failure) {
         model->hooks = (ModelHooks){.read = model->hooks.read, .write = model->hooks.write};
         model->fault_count = 0;
     }
+    bind_motor(binder, model);
     bind_bus(binder, model);
     if (!bind_user_signals(binder, failure)) return false;
     if (description->too_large)

@@ -43,6 +43,10 @@ bool is_scaling_index(unsigned index);
 /* After them, behind a model of the user's choice. */
 void bind_chosen_scaling(Binder *binder);
 
+/* False for a row of `servo` that would be wrong for the motor that the user chose. */
+bool suits_motor(const Binder *binder, const Object *pattern);
+void bind_motor(const Binder *binder, Model *model);
+
 /* Before all else: makes the PDOs consistent, and supplies the objects that they map. */
 void bind_pdo_contents(Description *description);
 /* After the base's rows: the identity, the PDOs and the CAN ids. */

@@ -41,6 +41,7 @@ static const char *summarise(const Binder *binder, const Model *model) {
 static const char *report(const Binder *binder, const Model *model) {
     const Description *description = binder->description;
     Arena *arena = description->arena;
+    const char *motor = binder->options->motor;
     unsigned stored = 0, live = 0;
     for (const Object *row = model->objects; row < model->objects + model->object_count; row++)
         if (row->index >= FIRST_VENDOR_INDEX && !(row->flags & OBJECT_GROUP))
@@ -55,9 +56,9 @@ static const char *report(const Binder *binder, const Model *model) {
     text =
         arena_print(arena, "%s Live entries: %u; stored-only: %u; objects that the file lacks, and are supplied: %u.",
                     text, live, stored, binder->supplied);
-    text = arena_print(arena, "%s It behaves %s%s, and the motor is assumed: %s.", text,
+    text = arena_print(arena, "%s It behaves %s%s, with the motor %s%s.", text,
                        binder->by_the_book ? "by the book" : "like ", binder->by_the_book ? "" : binder->base->name,
-                       model->kit.motor);
+                       motor ? motor : model->kit.motor, motor ? "" : " (assumed)");
     if (binder->replaced)
         text = arena_print(arena, "%s Defaults of zero, and others that would stop motion, are replaced: %s%s.", text,
                            binder->replaced_list, binder->replaced > LISTED_REPLACEMENTS ? " and more" : "");

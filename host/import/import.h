@@ -25,6 +25,7 @@ typedef struct {
     const Model *like;      /* whose behaviour stands behind the file; NULL for a drive by the book */
     uint32_t units_per_rev; /* position units in a turn of the motor; 0 to go by the file */
     bool strict;            /* supply only the standard objects that no drive can do without */
+    const char *motor; /* the plant key's value, which may call for another power stage; NULL for the model's own */
     const ImportBinding *bindings;
     size_t binding_count;
 } ImportOptions;

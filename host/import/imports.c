@@ -27,8 +27,8 @@ static bool same_text(const char *one, const char *other) {
 
 static bool same_choices(const FileChoices *one, const FileChoices *other) {
     return same_text(one->device, other->device) && same_text(one->like, other->like) &&
-           one->units_per_rev == other->units_per_rev && one->strict == other->strict &&
-           one->bindings == other->bindings;
+           same_text(one->motor, other->motor) && one->units_per_rev == other->units_per_rev &&
+           one->strict == other->strict && one->bindings == other->bindings;
 }
 
 const Imported *imports_load(Imports *imports, const char *path, const FileChoices *choices, Failure *failure) {
@@ -38,6 +38,7 @@ const Imported *imports_load(Imports *imports, const char *path, const FileChoic
                                    .like = choices->like ? name_model(choices->like, failure) : NULL,
                                    .units_per_rev = choices->units_per_rev,
                                    .strict = choices->strict,
+                                   .motor = choices->motor,
                                    .bindings = choices->bindings,
                                    .binding_count = choices->binding_count};
     Imported *imported = choices->like && !options.like ? NULL : import_model(path, &options, failure);

@@ -5,7 +5,7 @@
 
 /* ImportOptions as users give them. All zero for the defaults. */
 typedef struct {
-    const char *device, *like;
+    const char *device, *like, *motor;
     uint32_t units_per_rev;
     bool strict;
     const ImportBinding *bindings;

@@ -7,6 +7,8 @@
 #include "host/base/suggest.h"
 #include "host/rigfile/yaml_file.h"
 
+#include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -20,6 +22,7 @@ typedef struct {
     SettingList *options;
     DriveWish wish; /* the two that are being read */
     TimedCommand event;
+    ImportBinding *binding; /* likewise */
     size_t words_bytes;
     Failure *failure;
 } Reader;
@@ -130,11 +133,55 @@ static bool read_bus(Reader *reader, const char *name, const yaml_node_t *value)
 }
 
 static bool read_device(Reader *reader, const char *name, const yaml_node_t *value) {
-    return (reader->wish.device = keep_text(reader, name, value)) != NULL;
+    return (reader->wish.choices.device = keep_text(reader, name, value)) != NULL;
 }
 
 static bool read_like(Reader *reader, const char *name, const yaml_node_t *value) {
-    return (reader->wish.like = keep_text(reader, name, value)) != NULL;
+    return (reader->wish.choices.like = keep_text(reader, name, value)) != NULL;
+}
+
+static bool read_units_per_rev(Reader *reader, const char *name, const yaml_node_t *value) {
+    return read_number(reader, name, value, INT32_MAX, &reader->wish.choices.units_per_rev);
+}
+
+static bool read_signal(Reader *reader, const char *name, const yaml_node_t *value) {
+    return (reader->binding->signal = keep_text(reader, name, value)) != NULL;
+}
+
+static bool read_scale(Reader *reader, const char *name, const yaml_node_t *value) {
+    double scale = 0;
+    if (!expect(reader, name, value, YAML_SCALAR_NODE)) return false;
+    if (!parse_real(yaml_text(value), &scale) || fabs(scale) < FLT_MIN || fabs(scale) > FLT_MAX)
+        return REFUSE(reader, value, "scale takes a number other than 0, not '%.100s'", yaml_text(value));
+    reader->binding->scale = (float)scale;
+    return true;
+}
+
+/* The file counts these from 1. */
+static bool read_place(Reader *reader, const char *name, const yaml_node_t *value) {
+    unsigned number = 1;
+    const bool read = read_number(reader, name, value, UINT8_MAX, &number);
+    *(strcmp(name, "axis") == 0 ? &reader->binding->axis : &reader->binding->element) = (uint8_t)(number - 1);
+    return read;
+}
+
+static bool read_bindings(Reader *reader, const char *name, const yaml_node_t *mapping) {
+    static const Field fields[] = {
+        {"signal", read_signal, true}, {"scale", read_scale}, {"axis", read_place}, {"element", read_place}, {NULL}};
+    FileChoices *choices = &reader->wish.choices;
+    if (!expect(reader, name, mapping, YAML_MAPPING_NODE)) return false;
+    choices->binding_count = yaml_length(mapping);
+    choices->bindings = reader->binding = arena_take(&reader->plan->arena, yaml_length(mapping), sizeof(ImportBinding));
+    for (size_t i = 0; i < yaml_length(mapping); i++, reader->binding++) {
+        const yaml_node_t *key = yaml_key(&reader->file, mapping, i), *value = yaml_value(&reader->file, mapping, i);
+        const char *address = keep_text(reader, name, key);
+        if (!address) return false;
+        if (!parse_object_address(address, &reader->binding->index, &reader->binding->sub))
+            return REFUSE(reader, key, "'%.100s' is not an object's address, such as 2100 or 2100:01", address);
+        if (!(yaml_text(value) ? read_signal(reader, address, value) : read_fields(reader, "a binding", value, fields)))
+            return false;
+    }
+    return true;
 }
 
 static bool read_address(Reader *reader, const char *name, const yaml_node_t *value, unsigned most, unsigned *first) {
@@ -181,7 +228,8 @@ static bool read_drives(Reader *reader, const char *name, const yaml_node_t *lis
         {"like", read_like},         {"node_id", read_node_id},
         {"alias", read_alias},       {"modbus_unit", read_modbus_unit},
         {"set", read_objects},       {"plant", read_plant},
-        {"axes", read_axes},         {NULL},
+        {"axes", read_axes},         {"units_per_rev", read_units_per_rev},
+        {"bind", read_bindings},     {NULL},
     };
     if (!expect(reader, name, list, YAML_SEQUENCE_NODE)) return false;
     for (size_t i = 0; i < yaml_length(list); i++) {

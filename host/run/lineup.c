@@ -58,11 +58,21 @@ static bool apply_setting(Lineup *lineup, ModelCopy *copies, size_t count, const
     return found;
 }
 
+static const char *motor_in(const char *setting, const char *otherwise) {
+    static const char key[] = "motor=";
+    return strncmp(setting, key, strlen(key)) == 0 ? setting + strlen(key) : otherwise;
+}
+
 /* A DCF's node id serves for one drive, unless the rig file gives another. */
 static const Model *name_drive(Lineup *lineup, DriveWish *wish, const RunOptions *options, Failure *failure) {
-    FileChoices choices = {.device = wish->device, .like = wish->like, .strict = options->strict};
+    FileChoices choices = wish->choices;
     if (!is_vendors_file(wish->name))
         return file_choices_unused(&choices, failure) ? name_model(wish->name, failure) : NULL;
+    choices.strict = options->strict;
+    for (size_t i = 0; i < wish->plants.count; i++)
+        choices.motor = motor_in(wish->plants.items[i].text, choices.motor);
+    for (size_t i = 0; i < options->plant_settings.count; i++)
+        choices.motor = motor_in(options->plant_settings.items[i], choices.motor);
     if (!choices.device) choices.device = options->file_choices.device;
     if (!choices.like) choices.like = options->file_choices.like;
     if (!choices.units_per_rev) choices.units_per_rev = options->file_choices.units_per_rev;

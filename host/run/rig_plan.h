@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/base/arena.h"
+#include "host/import/imports.h"
 #include "host/run/names.h"
 
 enum { MAX_DRIVES = 4096 };
@@ -32,8 +33,8 @@ typedef struct {
     Origin origin;
     size_t count;
     BusChoice bus;
-    const char *device, *like; /* NULL for the command line's */
-    Addresses first;           /* those of the other drives count up from these */
+    FileChoices choices; /* NULL or 0 for the command line's */
+    Addresses first;     /* those of the other drives count up from these */
     SettingList objects, plants;
 } DriveWish;
 

@@ -101,7 +101,9 @@ class Line:
         value = int.from_bytes(self.slave.input, "little") >> offset & (1 << bits) - 1
         return value - (value >> bits - 1 << bits)
 
-    def follow_csp_move(self, axis: int = 0, turns: float = -0.25, units_per_rev: float = 1 << 17) -> None:
+    def follow_csp_move(
+        self, axis: int = 0, turns: float = -0.25, units_per_rev: float = 1 << 17, cycles: int = 200
+    ) -> None:
         """In OP. The drive must report the move, and the plant must have made it."""
         shift, name = axis * AXIS_STEP, f"{self.number}.{axis + 1}"
         for limit in (0x6072, 0x607F, 0x6080, 0x60E0, 0x60E1):  # mapped, they would be zero
@@ -114,12 +116,12 @@ class Line:
             self.command(CONTROLWORD + shift, controlword)
             self.cycle(20)
             assert self.observe(STATUSWORD + shift) & 0x6F == state, self.rig.log
-        for step in range(1, 201):
+        for step in range(1, cycles + 1):
             self.command(
-                TARGET + shift, start + round(turns * units_per_rev * (1 - math.cos(step * math.pi / 200)) / 2)
+                TARGET + shift, start + round(turns * units_per_rev * (1 - math.cos(step * math.pi / cycles)) / 2)
             )
             self.cycle()
-        self.cycle(100)
+        self.cycle(cycles // 2)
         assert abs((self.observe(POSITION + shift) - start) / units_per_rev - turns) < 0.003, self.rig.log
         assert abs(self.rig.plant(name)["position_rev"] - start_rev - turns) < 0.003, self.rig.log
 

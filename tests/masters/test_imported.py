@@ -2,7 +2,7 @@
 
 import pysoem
 import pytest
-from harness import Refused
+from harness import Refused, drive402
 from harness.can_bus import frame
 from harness.rig import describe
 from harness.vendor_device import OUTPUTS, Line, Node
@@ -67,6 +67,44 @@ def test_a_drive_follows_a_csp_move(start_rig, save, name):
 
 def test_the_user_chooses_the_scaling(start_rig, save):
     move(start_rig(save(esi()), options=["--units-per-rev=4000"]), units_per_rev=4000)
+
+
+@pytest.mark.parametrize("motor", ["CM10-B60TR6430B", "nema23", "hub-6.5in"])
+def test_the_drive_is_set_up_for_the_chosen_motor(start_rig, save, motor):
+    rig = start_rig(save(esi()), plant={"motor": motor})
+    assert rig.plant(1)["motor"] == motor
+    move(rig, cycles=1500 if motor == "hub-6.5in" else 200)
+
+
+def test_a_rig_file_binds_a_vendors_objects(start_rig, save, tmp_path):
+    path = save(esi(device(variable(0x2100, "UINT", 16, access="ro") + variable(0x2101, "DINT", 32))))
+    bind = "{2100: {signal: link_voltage, scale: 0.1}, 2101: home_offset}"
+    (tmp_path / "rig.yaml").write_text(f"drives: [{{model: {path}, units_per_rev: 500, bind: {bind}}}]")
+    rig = start_rig(str(tmp_path / "rig.yaml"), plant={"supply_v": 300})
+    for address, value in [(0x2101, 77), (0x6060, 6), (0x6040, 6), (0x6040, 7), (0x6040, 15), (0x6040, 31)]:
+        rig.set(1, address, value)
+        rig.step(0.05)
+    assert rig.get(1, 0x2100) == pytest.approx(3000, abs=20)
+    assert (rig.get(1, 0x6064), rig.get(1, (0x6092, 1))) == (77, 500)
+
+
+@pytest.mark.parametrize(
+    ("bind", "cause"),
+    [
+        ("{2100: link_voltag}", "did you mean 'link_voltage'"),
+        ("{2200: link_voltage}", "no object 2200:00"),
+        ("{2100: {signal: link_voltage, axis: 2}}", "no axis 2"),
+        ("{2100: {signal: soft_limit, element: 3}}", "no such element"),
+        ("{2100: {signal: link_voltage, scale: 0}}", "other than 0"),
+    ],
+)
+def test_a_bad_binding_is_refused(save, tmp_path, bind, cause):
+    path = save(esi(device(variable(0x2100, "UINT", 16))))
+    (tmp_path / "rig.yaml").write_text(f"drives: [{{model: {path}, bind: {bind}}}]")
+    result = drive402("export", "json", tmp_path / "rig.yaml")
+    assert result.returncode == 2
+    assert "rig.yaml:1: " in result.stderr
+    assert cause in result.stderr
 
 
 def test_a_drive_like_a_model_has_its_scaling_and_faults(start_rig, save):
