@@ -87,7 +87,7 @@ static void fill_curve(Curve *curve, const int16_t *gain_and_phase) {
     curve->last_hz = LAST_HZ;
     for (size_t point = 0; point < SWEEP_MAX_POINTS; point++, gain_and_phase += POINT_HALVES)
         curve->values[point] = pow(10, gain_and_phase[0] / (double)SWEEP_COUNTS_PER_DB / 20) *
-                               cexp(CMPLX(0, gain_and_phase[1] / (double)SWEEP_COUNTS_PER_DEG * M_PI / 180));
+                               cexp(IMAGINARY(gain_and_phase[1] / (double)SWEEP_COUNTS_PER_DEG * M_PI / 180));
 }
 
 /* A sweep that reaches the torque limit is tried again at half the speed. `plant` may be NULL. */

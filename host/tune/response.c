@@ -9,7 +9,7 @@ double curve_hz(const Curve *curve, double point) {
 }
 
 static double complex delay_at(double hz) {
-    return cexp(CMPLX(0, -2 * M_PI * hz / TICK_HZ));
+    return cexp(IMAGINARY(-2 * M_PI * hz / TICK_HZ));
 }
 
 static double power_of(double complex x) {
@@ -27,7 +27,7 @@ static void fill_grid(Grid *grid, const Curve *plant) {
         const double share = (double)part / GRID_PER_POINT;
         if (n < GRID_BELOW) { /* taken to be rigid */
             grid->hz[n] = LOWEST_HZ * pow(plant->first_hz / LOWEST_HZ, (double)n / GRID_BELOW);
-            grid->plant[n] = CMPLX(0, -cabs(plant->values[0]) * plant->first_hz / grid->hz[n]);
+            grid->plant[n] = IMAGINARY(-cabs(plant->values[0]) * plant->first_hz / grid->hz[n]);
         } else {
             grid->hz[n] = curve_hz(plant, point + share);
             grid->plant[n] =

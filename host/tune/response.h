@@ -6,6 +6,9 @@
 
 #include <complex.h>
 
+/* Under clang, glibc has no CMPLX. */
+#define IMAGINARY(x) ((double)(x) * (double complex)I)
+
 /* A sweep's points, in equal ratios. */
 typedef struct {
     double first_hz, last_hz;

@@ -23,7 +23,7 @@ static json_t *curve_json(const Curve *curve) {
     json_t *hz = json_array(), *gain = json_array(), *phase = json_array();
     for (int point = 0; point < SWEEP_MAX_POINTS; point++) {
         /* From -270 to 90 degrees, where the responses of machines and loops lie. */
-        const double degrees = carg(curve->values[point] * CMPLX(0, 1)) * 180 / M_PI - 90;
+        const double degrees = carg(curve->values[point] * IMAGINARY(1)) * 180 / M_PI - 90;
         json_array_append_new(hz, number(curve_hz(curve, point)));
         json_array_append_new(gain, number(20 * log10(fmax(cabs(curve->values[point]), 1e-15))));
         json_array_append_new(phase, number(degrees));
@@ -103,13 +103,13 @@ static json_t *changes_json(const TuneSession *session) {
 
 json_t *result_json(const TuneSession *session, const Machine *machine, const TuneState *before,
                     const TuneState *after) {
-    return json_pack("{s:i, s:s, s:o, s:o, s:o, s:o, s:o, s:o, s:o, s:o, s:o}", "version", RESULT_VERSION, "model",
+    return json_pack("{s:i, s:s, s:o, s:o, s:o, s:o, s:o, s:o*, s:o, s:o*, s:o}", "version", RESULT_VERSION, "model",
                      session->model->name, "inertia_ratio", number(machine->inertia_ratio), "friction_nm",
                      number(machine->friction_nm), "load_torque_nm", number(machine->load_torque_nm), "resonance_hz",
                      number_if(machine->resonance_hz > 0, machine->resonance_hz), "antiresonance_hz",
                      number_if(machine->antiresonance_hz > 0, machine->antiresonance_hz), "changes",
-                     changes_json(session), "before", state_json(before), "after", state_json(after), "plant",
-                     curve_json(&machine->plant));
+                     after ? changes_json(session) : NULL, "before", state_json(before), "after",
+                     after ? state_json(after) : NULL, "plant", curve_json(&machine->plant));
 }
 
 static double member(const json_t *object, const char *key) {
@@ -128,10 +128,10 @@ static void print_comparison(FILE *out, const json_t *result) {
         {"Settling to 1 %", "settling_s", "ms", 1000, "did not settle"},
     };
     const json_t *states[] = {json_object_get(result, "before"), json_object_get(result, "after")};
-    (void)fprintf(out, "\n%-16s %16s %16s\n", "", "before", "after");
+    (void)fprintf(out, "\n%-16s %16s%s\n", "", states[1] ? "before" : "now", states[1] ? "            after" : "");
     for (size_t row = 0; row < COUNT_OF(rows); row++) {
         (void)fprintf(out, "%-16s", rows[row].label);
-        for (size_t n = 0; n < COUNT_OF(states); n++) {
+        for (size_t n = 0; n < COUNT_OF(states) && states[n]; n++) {
             char text[32];
             (void)snprintf(text, sizeof text, "%.1f %s", rows[row].scale * member(states[n], rows[row].key),
                            rows[row].unit);

@@ -12,6 +12,7 @@ typedef struct {
     StepRecord step;
 } TuneState;
 
+/* `after` is NULL if nothing was tuned. */
 json_t *result_json(const TuneSession *session, const Machine *machine, const TuneState *before,
                     const TuneState *after);
 void result_print(FILE *out, const json_t *result);

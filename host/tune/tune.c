@@ -140,12 +140,13 @@ static bool find_settings(Tune *tune) {
                 flaw);
 }
 
-static bool run_steps(Tune *tune) {
+static bool run_steps(Tune *tune, bool sets_gains) {
     TuneSession *session = &tune->session;
     if (!measure_is_allowed(session) || !read_settings(session) || !measure_machine(session, &tune->machine))
         return false;
     grid_from_plant(&tune->grid, &tune->machine.plant, &tune->machine.current_loop);
-    return assess_before(tune) && find_settings(tune) && session_undo(session, false, session->failure);
+    return assess_before(tune) && (!sets_gains || find_settings(tune)) &&
+           session_undo(session, false, session->failure);
 }
 
 static void put_back(TuneSession *session) {
@@ -158,7 +159,7 @@ static void put_back(TuneSession *session) {
                        second.message);
 }
 
-json_t *tune_axis(const TuneLink *link, const Model *model, unsigned axis, Failure *failure) {
+static json_t *perform(const TuneLink *link, const Model *model, unsigned axis, bool sets_gains, Failure *failure) {
     Tune *tune = calloc(1, sizeof *tune);
     json_t *result = NULL;
     if (!tune) {
@@ -170,10 +171,18 @@ json_t *tune_axis(const TuneLink *link, const Model *model, unsigned axis, Failu
         failure_set(failure, EXIT_USAGE, "%s has no axis %u", model->name, axis + 1);
     else if (!session_row(&tune->session, SIGNAL_EXPERIMENT, 0))
         failure_set(failure, EXIT_USAGE, "%s cannot be tuned: it has no measurement objects (5F10h)", model->name);
-    else if (run_steps(tune))
-        result = result_json(&tune->session, &tune->machine, &tune->before, &tune->after);
+    else if (run_steps(tune, sets_gains))
+        result = result_json(&tune->session, &tune->machine, &tune->before, sets_gains ? &tune->after : NULL);
     else
         put_back(&tune->session);
     free(tune);
     return result;
+}
+
+json_t *tune_axis(const TuneLink *link, const Model *model, unsigned axis, Failure *failure) {
+    return perform(link, model, axis, true, failure);
+}
+
+json_t *tune_measure(const TuneLink *link, const Model *model, unsigned axis, Failure *failure) {
+    return perform(link, model, axis, false, failure);
 }

@@ -40,3 +40,5 @@ typedef struct {
  *
  * An unstable loop is not run, and its margins, settling time and step are null. */
 json_t *tune_axis(const TuneLink *link, const Model *model, unsigned axis, Failure *failure);
+/* Only measures, in half the time, and changes nothing. The result has no "after" and no "changes". */
+json_t *tune_measure(const TuneLink *link, const Model *model, unsigned axis, Failure *failure);

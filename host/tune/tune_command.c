@@ -93,12 +93,15 @@ static bool find_axis(Remote *remote, char *text, Failure *failure) {
     return remote->model || FAIL_USAGE(failure, "drive %s cannot be tuned: it is no built-in model", remote->drive);
 }
 
-static bool parse_arguments(char *const *arguments, char **axis, bool *json, Failure *failure) {
+static bool parse_arguments(char *const *arguments, char **axis, bool *json, bool *measure, Failure *failure) {
     for (; *arguments; arguments++) {
         Suggestion suggestion = {.typed = *arguments};
         suggestion_offer(&suggestion, "--json");
+        suggestion_offer(&suggestion, "--measure");
         if (strcmp(*arguments, "--json") == 0)
             *json = true;
+        else if (strcmp(*arguments, "--measure") == 0)
+            *measure = true;
         else if (**arguments == '-')
             return suggestion_fail(&suggestion, "option", failure);
         else if (*axis)
@@ -113,8 +116,9 @@ bool tune_command_run(char *const *arguments, Failure *failure) {
     static const int stops[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
     Remote remote = {0};
     char *axis = NULL;
-    bool json = false;
-    if (!parse_arguments(arguments, &axis, &json, failure) || !find_axis(&remote, axis, failure)) return false;
+    bool json = false, measure = false;
+    if (!parse_arguments(arguments, &axis, &json, &measure, failure) || !find_axis(&remote, axis, failure))
+        return false;
     sigemptyset(&remote.stops);
     for (size_t n = 0; n < COUNT_OF(stops); n++)
         sigaddset(&remote.stops, stops[n]);
@@ -122,7 +126,7 @@ bool tune_command_run(char *const *arguments, Failure *failure) {
 
     const TuneLink link = {&remote, read_object, write_object, let_time_pass,
                            isatty(STDERR_FILENO) ? show_progress : NULL};
-    json_t *result = tune_axis(&link, remote.model, remote.axis, failure);
+    json_t *result = (measure ? tune_measure : tune_axis)(&link, remote.model, remote.axis, failure);
     if (!result) return false;
     if (json) {
         (void)json_dumpf(result, stdout, PROTOCOL_JSON_FORMAT);

@@ -3,7 +3,7 @@
 
 #include "host/base/failure.h"
 
-#define TUNE_USAGE "AXIS [--json]"
+#define TUNE_USAGE "AXIS [--measure] [--json]"
 
 /* `arguments` ends with NULL. */
 bool tune_command_run(char *const *arguments, Failure *failure);

@@ -96,9 +96,8 @@ def open_loop(machine: TwoMasses, state: dict[str, Any], hz: Reals) -> Response:
     # The drive cancels the back-EMF from a filtered speed, and late. What is left damps a resonance a little.
     plant, winding_ohm = machine.plant(hz), 2.15 + 1j * math.tau * hz * 3.35e-3
     emf_v_per_rps = math.tau / 1.5 * NM_PER_A * (1 - low_pass(1000, delay) * delay**2)
-    return np.asarray(
-        loop * current * np.sqrt(delay) * plant / (1 + plant * emf_v_per_rps * (1 - current) / winding_ohm)
-    )
+    plant = plant / (1 + plant * emf_v_per_rps * (1 - current) / winding_ohm)
+    return np.asarray(loop * current * np.sqrt(delay) * plant)
 
 
 def true_margins(machine: TwoMasses, state: dict[str, Any]) -> tuple[float, float]:

@@ -1,12 +1,14 @@
 """`drive402 tune`, judged by the plant's true loop and the load's true position. bench/identification.py runs 100."""
 
+import json
 import os
 import signal
 import statistics
 import subprocess
+import time
 
 import pytest
-from harness import PROGRAM, wait_until
+from harness import PROGRAM
 from harness.machines import START, TwoMasses, rigid, tune, tune_and_judge
 from harness.rig import describe
 
@@ -70,6 +72,14 @@ def test_the_report_shows_before_and_after(start_rig):
     assert any("Notch A frequency" in line for line in lines)
 
 
+def test_measuring_alone_changes_nothing(start_rig):
+    rig = start_rig("servo", plant=rigid(4))
+    before = settings(rig)
+    result = json.loads(rig.cli("tune", 1, "--measure", "--json").stdout)
+    assert result["inertia_ratio"] == pytest.approx(4, rel=0.02) and result["before"]["stable"]
+    assert not {"after", "changes"} & result.keys() and settings(rig) == before
+
+
 def test_it_refuses_while_a_master_has_the_axis_enabled(start_rig, start_master):
     rig = start_rig("cd300e")
     master = start_master(rig)
@@ -128,9 +138,13 @@ def test_a_jammed_shaft_is_named(start_rig):
 
 
 @pytest.mark.slow
+@pytest.mark.realtime
 def test_it_works_on_the_real_clock_while_the_drives_answer(start_rig):
     rig = start_rig("servo", clock="real")
     with start_tune(rig) as process:
-        wait_until(lambda: rig.get(1, START) == 3)
-        assert process.wait() == 0
+        seen = set()
+        while process.poll() is None:
+            seen.add(rig.get(1, START))
+            time.sleep(0.1)
+    assert process.returncode == 0 and {2, 3} <= seen
     assert rig.get(1, "2001:02") > 0.9
