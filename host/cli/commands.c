@@ -120,7 +120,7 @@ static const Command commands[] = {
      ask_and_print},
     {"power", "DRIVE off|on|cycle", "switch a drive's supply", 2, 2, ask_quietly},
     {"fault", "AXIS CODE", "raise one of the model's faults, as in: fault 1 8611", 2, 2, ask_quietly},
-    {"tune", TUNE_USAGE, "measure a disabled axis, which moves it, and set its gains, filters and notches", 1, 2, tune},
+    {"tune", TUNE_USAGE, "measure a disabled axis, which moves it, and set its gains, filters and notches", 1, 3, tune},
     {"bus", "[KEY=VALUE...]", "break the bus on purpose, as in: bus drop=0.01; prints all its keys as JSON", 0,
      SIZE_MAX, ask_and_print},
     {"step", "SECONDS", "move time on, in lockstep", 1, 1, ask_quietly},

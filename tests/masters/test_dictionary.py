@@ -175,7 +175,7 @@ def test_every_setting_reads_back_exactly_at_the_ends_of_its_exported_range(star
             expected = struct.unpack("f", struct.pack("f", value))[0] if row["type"] == "F32" else value
             assert drive.read(address) == expected, spell(address)
         if row["type"] == "F32":
-            for value in (float("nan"), float("inf"), -1):
+            for value in (float("nan"), float("inf"), row["min"] - 1):
                 assert abort_code(drive.write, address, value) in (OUT_OF_RANGE, TOO_HIGH, TOO_LOW), spell(address)
 
 
