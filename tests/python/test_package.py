@@ -55,6 +55,13 @@ def test_a_rig_file_may_be_a_path_with_spaces(tmp_path):
         assert rig.plant("2.2")["jammed"]
 
 
+def test_a_vendors_file_is_a_drive(tmp_path):
+    path = tmp_path / "vendor.xml"
+    path.write_bytes(subprocess.check_output([PROGRAM, "export", "esi", "cd300e"]))
+    with Rig(path, "cd300e") as rig:
+        assert rig.get(1, (0x1018, 2)) == rig.get(2, (0x1018, 2)) != 0
+
+
 def test_a_refusal_names_its_cause_and_the_rig_goes_on(tmp_path):
     for drives, settings, cause in [
         (["srevo"], {}, "did you mean 'servo'"),
