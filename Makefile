@@ -64,6 +64,7 @@ vcan: all
 
 bench: all firmware
 	@scripts/install.sh test
+	.venv/bin/python bench/speed.py build/drive402
 	.venv/bin/python bench/sdo_answer.py build/drive402
 	.venv/bin/python bench/identification.py
 	.venv/bin/python bench/firmware.py build/drive402 build/firmware/servo.elf
