@@ -25,8 +25,9 @@ OUTPUTS = [0x6040_00_10, 0x607A_00_20]  # controlword, target position
 INPUTS = [0x6041_00_10, 0x6064_00_20]  # statusword, position
 CYCLIC_POSITION_MODE = 8
 STATE_MASK, OPERATION_ENABLED = 0x6F, 0x27
-SHUTDOWN, SWITCH_ON, ENABLE_OPERATION = 0x06, 0x07, 0x0F
-ENABLING = [(SHUTDOWN, 0x21), (SWITCH_ON, 0x23), (ENABLE_OPERATION, OPERATION_ENABLED)]  # and the state each gives
+FAULT_RESET, SHUTDOWN, SWITCH_ON, ENABLE_OPERATION = 0x80, 0x06, 0x07, 0x0F
+# Each controlword, and the state that it gives. A master that crashed has left a fault.
+ENABLING = [(FAULT_RESET, 0x40), (SHUTDOWN, 0x21), (SWITCH_ON, 0x23), (ENABLE_OPERATION, OPERATION_ENABLED)]
 
 
 class Inputs(NamedTuple):

@@ -119,11 +119,34 @@ static void mistake(const Station *station, const Event *event, Notice *notice) 
         notice_add(notice, " (the fault is 0x%04X, %s)", fault->code, fault->name);
 }
 
+/* Why the state changed, where the controlword alone would mislead. */
+static void power_state(const Station *station, const Event *event, Notice *notice) {
+    if (station->processor) return;
+    const Axis *axis = &station->drive.setup.axes[event->axis - 1];
+    const Power *power = &axis->power;
+    const uint32_t state = event->values[1], controlword = event->values[2];
+    if ((power->local || power->bus_overruled) &&
+        ((controlword ^ axis->settings.controlword) & ~(uint32_t)CONTROL_HALT))
+        notice_add(notice, "; that controlword is the drive's own, not the master's");
+    if (state == STATE_QUICK_STOP_ACTIVE && input_is_active(&axis->inputs, INPUT_QUICK_STOP))
+        notice_add(notice, "; the quick stop input is active");
+    if (state == STATE_SWITCH_ON_DISABLED && input_is_active(&axis->inputs, INPUT_MOTOR_FREE))
+        notice_add(notice, "; the motor-free input is active");
+    if (state == STATE_OPERATION_ENABLED && station->plants[event->axis - 1].shaft.brake_fitted && !power->has_brake &&
+        !axis->outputs.drives_brake)
+        notice_add(notice, "; the holding brake stays engaged, because the drive is not set up for one");
+}
+
 bool explain_event(BusWatch *watch, const Event *event, Notice *notice) {
     const Station *station = watch->station;
     switch (event->kind) {
     case EVENT_SDO_REFUSED: sdo_refused(watch, event, notice); break;
     case EVENT_MISTAKE: mistake(station, event, notice); break;
+    case EVENT_POWER_STATE: power_state(station, event, notice); break;
+    case EVENT_FAULT:
+        if (!station->processor && event->values[1] == CAUSE_STORAGE && station->drive.storage.damaged)
+            notice_add(notice, "; the flash is damaged or could not be written; save the parameters, and then reset");
+        break;
     case EVENT_FILE_REFUSED: return event->values[0] != FILE_INTERRUPTED || event->values[1] > 0; /* a repeated open */
     case EVENT_BUS_STATE:
         if (event->values[1] == AL_INIT) watch->refused_write = (Event){0};

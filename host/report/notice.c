@@ -221,17 +221,23 @@ static void measured(Notice *notice, const Model *model, const uint32_t *values)
 
 static void chopper_used(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    notice_add(notice, "braking raised the DC link to %u V, so the brake chopper switched on", values[0]);
+    notice_add(notice, "the DC link rose to %u V, so the brake chopper switched on", values[0]);
+}
+
+static void add_indexes(Notice *notice, const uint32_t *values) {
+    if (values[0] > 0 || values[1] < UINT16_MAX) notice_add(notice, " of objects %04Xh to %04Xh", values[0], values[1]);
 }
 
 static void saved(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    notice_add(notice, "saved the parameters from %04Xh to %04Xh", values[0], values[1]);
+    notice_add(notice, "saved the parameters");
+    add_indexes(notice, values);
 }
 
 static void restored(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
-    notice_add(notice, "restored the factory values from %04Xh to %04Xh", values[0], values[1]);
+    notice_add(notice, "restored the factory values");
+    add_indexes(notice, values);
 }
 
 static void file_stored(Notice *notice, const Model *model, const uint32_t *values) {

@@ -112,10 +112,10 @@ static bool check_running_sync(BusWatch *watch) {
     const AlVerdict verdict = sync_check_period(&station->setup.model->ethercat, sync->period_ns);
     if (sync->period_ns != sync->checked_period_ns)
         watch_say(watch, 0, 0, "dc-not-running",
-                  "SYNC0 was %s %g ms only in %s; many real drives then refuse OP (0x0030), or run free; start it in "
-                  "PRE-OP, before asking for SAFE-OP, which SOEM's config_map does by itself",
-                  sync->checked_period_ns ? "changed to" : "started at", ms_from_ns(sync->period_ns),
-                  words_for_bus_state(station->ethercat.state));
+                  "SYNC0 was %s a period of %g ms after the drive had entered SAFE-OP; many real drives then refuse OP "
+                  "(0x0030), or run free; start it in PRE-OP, before asking for SAFE-OP, which SOEM's config_map does "
+                  "by itself",
+                  sync->checked_period_ns ? "changed to" : "started with", ms_from_ns(sync->period_ns));
     else if (verdict.code)
         watch_say(
             watch, 0, 0, "dc-period",

@@ -95,10 +95,11 @@ bool name_refusal(const Model *model, const Object *object, Abort abort, Failure
     failure_set(failure, EXIT_USAGE, "%s refused with abort 0x%08X: %s",
                 words_for_object(model, object->index, object->sub).text, abort, words_for_abort(abort));
     const unsigned choices = describe_choice_count(object);
-    if (abort == ABORT_VALUE)
+    const bool out_of_range = abort == ABORT_TOO_HIGH || abort == ABORT_TOO_LOW;
+    if (abort == ABORT_VALUE || out_of_range)
         for (unsigned i = 0; i < choices; i++)
             failure_append(failure, "%s%d", i ? ", " : "; it takes ", object->unit->choices[i].value);
-    if (abort != ABORT_TOO_HIGH && abort != ABORT_TOO_LOW) return false;
+    if (!out_of_range || choices) return false;
     if (object_has_range(object))
         failure_append(failure, "; it takes %s to %s", describe_number(object, object->min).text,
                        describe_number(object, object->max).text);

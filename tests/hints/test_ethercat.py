@@ -268,7 +268,7 @@ def test_sync0_that_starts_at_a_time_that_does_not_come(start, model, ahead_s, w
 def test_sync0_that_starts_after_safe_op(start, strict):
     rig, master, drive = start(strict=strict)
     master.to_safe_op()
-    with draws(rig, "dc-not-running", "before SAFE-OP.* 1000000 ns" if strict else "started at 1 ms only in SAFE-OP"):
+    with draws(rig, "dc-not-running", "before SAFE-OP.* 1000000 ns" if strict else "1 ms after .* entered SAFE-OP"):
         master.soem.config_dc()
         drive.slave.dc_sync(True, 1_000_000)
         master.run(0.05)

@@ -7,7 +7,7 @@ import select
 
 import pysoem
 import pytest
-from harness import Control, Mode, State
+from harness import PROGRAM, Control, Mode, State, drive402
 
 
 def messages(rig):
@@ -28,6 +28,49 @@ def test_each_change_of_state_is_one_line(start_rig, start_master):
         "Switched on -> Operation enabled (controlword 0x000F)",
     ]
     assert "-> 8 (CSP)" in rig.log
+
+
+def test_a_controlword_that_the_master_never_sent_is_marked(start_rig, start_master):
+    rig = start_rig("servo")
+    master = start_master(rig)
+    master.to_op()
+    master.enable(Mode.PV)
+    master.request(pysoem.SAFEOP_STATE)
+    assert "-> Quick stop active (controlword 0x0002); that controlword is the drive's own" in rig.log
+
+
+def enable_by_hand(rig):
+    for controlword in Control.SHUTDOWN, Control.ENABLE:
+        rig.set(1, "controlword", controlword)
+    rig.step(0.2)
+
+
+def test_a_stop_by_an_input_names_it(start_rig):
+    rig = start_rig("servo", objects={"mode": Mode.PV, "2010:06": 8})
+    enable_by_hand(rig)
+    rig.plant(1, input6="on")
+    rig.step(0.1)
+    assert "-> Quick stop active (controlword 0x000F); the quick stop input is active" in rig.log
+
+
+@pytest.mark.parametrize("set_up", [0, 1])
+def test_a_brake_that_the_drive_does_not_know_of_is_named(start_rig, set_up):
+    rig = start_rig("cd300e", objects={"47FE:14": set_up}, plant={"brake": True})
+    enable_by_hand(rig)
+    assert "-> Operation enabled" in rig.log
+    assert ("the holding brake stays engaged" in rig.log) == rig.plant(1)["brake_engaged"] == (not set_up)
+
+
+def test_a_damaged_store_comes_with_its_remedy(tmp_path):
+    def run(script):
+        return drive402("run", "--clock=lockstep", "--state", tmp_path, "cd300e", "--", "sh", "-c", script, PROGRAM)
+
+    save = '"$0" set 1 1010:01 1 && "$0" step 0.1'
+    assert run(save).stderr.endswith("saved the parameters\n")
+    (tmp_path / "drive-1.flash").write_bytes(b"damaged")
+    result = run(f'{save} && "$0" set 1 6040 0x80 && "$0" get 1 603F')
+    assert re.search("fault 0x6301: .* save the parameters, and then reset", result.stderr)
+    assert result.stdout == "0\n"
 
 
 def test_a_fault_comes_with_its_measurement_and_limit(start_rig):

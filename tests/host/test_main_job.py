@@ -53,6 +53,15 @@ def test_the_example_moves_the_motor(model):
     assert "fault" not in result.stderr
 
 
+def test_the_example_starts_from_the_fault_that_a_crashed_master_leaves():
+    script = f'"$0" fault 1 8700 && "{sys.executable}" "{ROOT}/examples/move_servo.py"'
+    result = drive402(
+        "run", "--clock=lockstep", "--cycle=2ms", "--fail-on-hint", "cd300e", "--", "sh", "-c", script, PROGRAM
+    )
+    assert result.returncode == 0, result.stderr
+    assert "Moved 5.000 turns" in result.stdout
+
+
 def test_standard_input_and_output_are_the_commands_alone(user):
     assert user.run(*RUN, "--", "cat", stdin="through\n").stdout == "through\n"
 

@@ -48,6 +48,7 @@ TEST(events_are_worded_with_their_numbers) {
          "homing-ended",
          "method -17 failed: a homing speed"},
         {{EVENT_CHOPPER_USED, 1, {381}}, "chopper-used", "381 V"},
+        {{EVENT_SAVED, 0, {0x2000, 0x5FFF}}, "saved", "parameters of objects 2000h to 5FFFh"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const Notice notice = notice_for_event(&model_cd300e, &cases[i].event);
