@@ -7,6 +7,7 @@ enum { SETTLE_MS = 12, TURN_ROUND_MS = 150 };
 #define SHORTEST_WINDOW_S 0.03F
 #define CREEP_PER_S 60.0F /* how quickly it takes a new speed */
 #define USED_TRAVEL 0.8F
+#define FOLLOWED_SHARE 0.25F /* of the current loop's bandwidth */
 /* Cogging repeats 6 to 12 times an electrical turn. The creep is slow enough to keep it well below the sine. */
 #define CYCLES_PER_ELECTRICAL_TURN 20.0F
 #define LEAST_RESONANCE_DB 6.0F /* above its anti-resonance */
@@ -93,6 +94,10 @@ Verdict sweep_tick(Axis *axis) {
 
 void sweep_listen(Axis *axis) {
     Sweep *sweep = &axis->tuning.sweep;
+    /* Near the current loop's bandwidth the current rightly falls short of its command, as it would with a phase open.
+     */
+    const float hz = (float)sweep->angle_step * (0x1p-32F * TICK_HZ);
+    if (hz > FOLLOWED_SHARE * axis->control.settings.current_bandwidth_hz) axis->protect.open_phase.bad_windows = 0;
     if (sweep->tick < 0) return;
     const Feedback *feedback = axis_feedback(axis);
     const bool of_loop = axis->tuning.experiment == EXPERIMENT_LOOP;

@@ -70,6 +70,13 @@ def test_a_sweep_keeps_to_its_travel(start_rig):
     assert rig.get(1, OUTCOME) == 1 and 0.05 < max(np.abs(positions)) <= 0.1
 
 
+def test_a_sine_that_the_current_cannot_follow_is_no_open_phase(start_rig):
+    rig = start_rig("servo", objects={FIRST_HZ: 3000, POINTS: 4})
+    for _ in range(16):  # the detector looks once a millisecond, so the tick in which the sine starts matters
+        assert measure(rig, Experiment.PLANT) == 1
+        rig.step(62.5e-6)
+
+
 def test_an_unstable_loop_and_a_backward_range_are_reported(start_rig):
     rig = start_rig("servo", plant=TwoMasses(8, 600).keys, objects={"2001:02": 3})
     assert measure(rig, Experiment.LOOP) == -11
