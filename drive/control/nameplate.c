@@ -49,7 +49,7 @@ static bool preset(Drive *drive, const Object *object, Number number) {
 
 static bool has_default_motor(const Drive *drive, const Axis *axis) {
     const Model *model = drive->setup.model;
-    for (const Object *object = model->objects; object < model->objects + model->object_count; object++)
+    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++)
         if (object->axis == axis->number && object->signal == SIGNAL_MOTOR_NUMBER)
             return object->initial.u == axis->control.settings.motor_label.model_number;
     return true;
@@ -62,7 +62,7 @@ static bool adopt(Drive *drive, const Axis *axis, const Nameplate *plate) {
     /* After a reset of the motor data alone, a saved gain may suit this motor already, and must not be scaled twice. */
     const bool keep_saved = has_default_motor(drive, axis);
     bool changed = false;
-    for (const Object *object = model->objects; object < model->objects + model->object_count; object++) {
+    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++) {
         if (object->axis != axis->number || (object->flags & OBJECT_PINNED)) continue;
         const ObjectValue stored = dictionary_stored(drive, object);
         const float scale = scale_for(drive, &settings->motor, &plate->motor, (Signal)object->signal);

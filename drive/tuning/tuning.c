@@ -22,7 +22,7 @@ uint32_t tuning_word(const Tuning *tuning, unsigned word) {
 
 void tuning_assign(Axis *axis, unsigned signal, unsigned element, float value) {
     const Model *model = axis->drive->setup.model;
-    for (const Object *object = model->objects; object < model->objects + model->object_count; object++) {
+    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++) {
         if (object->signal != signal || object->element != element || object->axis != axis->number) continue;
         const ObjectValue wanted = {(uint32_t)unit_from_core(axis, object, real_number(value))};
         const Abort abort = object_check_value(object, wanted);
