@@ -131,6 +131,7 @@ def test_a_master_can_measure_an_enabled_axis_which_then_carries_on(start_rig, s
 
 
 def enable(rig):
+    rig.set(1, "6060", 3)
     for controlword in 6, 15:
         rig.set(1, "6040", controlword)
 
