@@ -95,6 +95,8 @@ static bool take_summary(EmulatedBoard *board, const LinkFrame *request) {
     if (!link_take_changes(request->data, request->size, &board->summary, sizeof board->summary)) return false;
     station->canopen.state = summary->nmt_state;
     station->canopen.node_id = summary->node_id;
+    station->canopen.pdo_count = CANOPEN_PDOS;
+    station->canopen.rpdos = station->canopen.own_rpdos;
     station->canopen.rpdos[0].deadline.lost = summary->rpdo_lost;
     station->canopen.error_control.life.lost = summary->heartbeat_lost;
     station->modbus.unit = summary->modbus_unit;
