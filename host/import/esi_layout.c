@@ -92,7 +92,7 @@ static void read_services(EsiReader *reader) {
     if (!description->ethercat.mailbox_bytes) return;
     unsigned bits = COE_HAS_SDO;
     for (size_t i = 0; i < COUNT_OF(services); i++)
-        if (xml_is_true(xml_property(coe, services[i]))) bits |= COE_HAS_INFO << i;
+        if (xml_is_true(xml_property(coe, services[i]))) bits |= (unsigned)COE_HAS_INFO << i;
     if (!mailbox) bits |= COE_HAS_INFO | COE_HAS_ASSIGN | COE_HAS_MAP | COE_HAS_COMPLETE_ACCESS;
     if (xml_child(mailbox, "SoE") && !coe) description_note(description, "It speaks SoE, which is not simulated.");
     description->extras->coe = mailbox && !coe ? 0 : (uint8_t)bits;
