@@ -17,8 +17,9 @@ def test_version():
 def test_the_help_and_the_manual_name_the_same_commands_and_options():
     text, manual = drive402("--help").stdout, (ROOT / "docs/command-line.md").read_text()
     manual = manual.partition("## The command\n")[0]
-    assert re.findall(r"^drive402 (\w+)", text, re.M) == re.findall(r"^\| `drive402 (\w+)", manual, re.M)
-    assert re.findall(r"^  (--\w+)", text, re.M) == re.findall(r"^\| `(--\w+)", manual, re.M) != []
+    assert set(re.findall(r"^drive402 (\w+)", text, re.M)) == set(re.findall(r"^\| `drive402 (\w+)", manual, re.M))
+    documented = re.findall(r"`(--[\w-]+)", " ".join(re.findall(r"^\| (`--.*?) \| ", manual, re.M)))
+    assert sorted(re.findall(r"^  (--[\w-]+)", text, re.M)) == sorted(documented) != []
 
 
 def test_a_command_has_its_own_help_but_the_masters_options_are_its_own():

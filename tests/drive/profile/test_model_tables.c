@@ -42,6 +42,7 @@ static size_t elements_of(Signal signal) {
     if (array_sizes[signal] != 0) return array_sizes[signal];
     if (signal == SIGNAL_EXPERIMENT || signal == SIGNAL_ADOPT_FINDINGS) return EXPERIMENT_COMMUTATION + 1;
     if (signal == SIGNAL_ONLINE_RUNNING_CURRENT || signal == SIGNAL_ONLINE_CONFIDENCE) return DIRECTIONS;
+    if (signal == SIGNAL_SCOPE_WORD) return SCOPE_WORDS;
     if (signal == SIGNAL_RECORD_WORD) return RECORD_WORDS;
     if (signal >= SIGNAL_PROBE_POSITION && signal <= SIGNAL_PROBE_COUNT) return PROBE_EDGES;
     if (signal >= SIGNAL_HISTORY_CODE && signal <= SIGNAL_HISTORY_VELOCITY) return HISTORY_SLOT(HISTORY_DEPTH);
