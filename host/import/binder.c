@@ -111,6 +111,12 @@ static bool is_pdo_index(unsigned index) {
            pdo_is_set_up((uint16_t)index);
 }
 
+/* A model's hooks may look up any of its rows. */
+static void keep_for_hooks(Binder *binder, const Object *pattern) {
+    if (!binder->by_the_book && !description_find(binder->description, pattern->index, pattern->sub))
+        bind_hidden(binder, pattern, pattern->axis);
+}
+
 static void bind_communication_row(Binder *binder, const Object *pattern) {
     static const uint16_t mandatory[] = {DEVICE_TYPE_INDEX, IDENTITY_INDEX, 0x1C00};
     static const uint16_t usual[] = {0x1001, DEVICE_NAME_INDEX, INDEX_HEARTBEAT_TIME, 0x1C32, 0x1C33};
@@ -118,10 +124,13 @@ static void bind_communication_row(Binder *binder, const Object *pattern) {
     const bool wanted = is_among(pattern->index, mandatory, COUNT_OF(mandatory)) ||
                         (is_drive && !binder->options->strict && is_among(pattern->index, usual, COUNT_OF(usual))) ||
                         (is_drive && !is_pdo_index(pattern->index) && (!binder->by_the_book || has_sketch(binder, 0)));
-    if (is_pdo_index(pattern->index) && !binder->describes_base) return; /* bind_bus sees to them */
+    if (is_pdo_index(pattern->index) && !binder->describes_base) { /* bind_bus sees to the file's */
+        keep_for_hooks(binder, pattern);
+        return;
+    }
     if (merge(binder, pattern, pattern->index, pattern->axis)) return;
     if (wanted && supply(binder, pattern, pattern->index, pattern->axis)) return;
-    if (!binder->by_the_book && pattern->signal != SIGNAL_NONE) bind_hidden(binder, pattern, pattern->axis);
+    if (!binder->by_the_book) bind_hidden(binder, pattern, pattern->axis);
 }
 
 static bool is_hooked(const Object *pattern) {
@@ -133,7 +142,7 @@ static void bind_base(Binder *binder) {
     const bool same_bus = (base->canopen != NULL) == binder->description->on_can;
     for (const Object *pattern = base->objects; pattern < base->objects + base->object_count; pattern++) {
         if (pattern->index < FIRST_VENDOR_INDEX) {
-            if (same_bus || is_hooked(pattern)) bind_communication_row(binder, pattern);
+            (same_bus || is_hooked(pattern) ? bind_communication_row : keep_for_hooks)(binder, pattern);
         } else if (pattern->index < FIRST_PROFILE_INDEX) {
             if (!suits_motor(binder, pattern)) continue;
             if (binder->axis_count > 0) bind_vendor_row(binder, pattern);

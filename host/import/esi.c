@@ -22,7 +22,7 @@ void esi_fail(EsiReader *reader, const xmlNode *node, const char *format, ...) {
 uint32_t esi_number(EsiReader *reader, const xmlNode *node, uint32_t most, uint32_t otherwise) {
     const char *text = xml_text(node);
     uint64_t number = 0;
-    if (!*text) return otherwise;
+    if (!node || !*text) return otherwise;
     if (!read_integer(text, false, &number))
         esi_fail(reader, node, "%s is '%.40s', which is not a number", node->name, text);
     else if (number <= most || (most == UINT32_MAX && (int64_t)number < 0 && (int64_t)number >= INT32_MIN))

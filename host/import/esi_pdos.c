@@ -136,7 +136,7 @@ static void read_pdo(Pdos *pdos, const EsiPart *part, const xmlNode *pdo) {
     else if (assigned)
         pdos->assigned[pdos->assigned_count++] = index;
 
-    uint32_t values[MAX_ENTRIES];
+    uint32_t values[MAX_ENTRIES] = {0};
     const unsigned count = read_entries(pdos, part, pdo, values);
     const bool fixed = xml_is_true(xml_property(pdo, "Fixed")) && !reader->is_dump;
     put_list(reader->description, index, esi_name(reader, pdo), values, count, ROOM_FOR_ENTRIES,

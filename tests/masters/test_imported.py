@@ -69,7 +69,7 @@ def test_the_user_chooses_the_scaling(start_rig, save):
     move(start_rig(save(esi()), options=["--units-per-rev=4000"]), units_per_rev=4000)
 
 
-@pytest.mark.parametrize("motor", ["CM10-B60TR6430B", "nema23", "hub-6.5in"])
+@pytest.mark.parametrize("motor", ["CM10-B60TR6430B", "CM10-A130T05025", "nema23", "hub-6.5in"])
 def test_the_drive_is_set_up_for_the_chosen_motor(start_rig, save, motor):
     rig = start_rig(save(esi()), plant={"motor": motor})
     assert rig.plant(1)["motor"] == motor
@@ -114,6 +114,15 @@ def test_a_drive_like_a_model_has_its_scaling_and_faults(start_rig, save):
     rig.fault(1, code)
     rig.step(0.01)
     assert rig.get(1, 0x603F) == code
+
+
+@pytest.mark.parametrize("model", ["cd300e", "zmtc-ef1200", "id256", "um244e", "zlac8015d", "zlac8015d-v4", "servo"])
+def test_any_model_stands_behind_a_file_of_either_bus(start_rig, save, model):
+    rig = start_rig(save(esi()), save(eds()), options=[f"--like={model}"])
+    rig.step(0.05)
+    for drive in rig.status()["drives"]:
+        assert [axis["fault"] for axis in drive["axes"]] == [None] * describe(model)["axis_count"]
+        assert rig.get(drive["drive"], (0x1018, 1)) == 0x1234
 
 
 def test_each_of_eight_slots_is_an_axis(start_rig, save):
@@ -184,7 +193,7 @@ def test_a_coupler_and_its_terminals_share_the_line_with_a_drive(start_rig, save
         save(esi()),
     )
     assert [len(drive["axes"]) for drive in rig.status()["drives"]] == [0, 0, 0, 1]
-    assert rig.cli("status").returncode == 0
+    assert "off" not in rig.cli("status").stdout.split()
     with pytest.raises(Refused):
         rig.plant(2)
     with Line(rig, position=3) as line:
