@@ -26,17 +26,15 @@ static const char *value_of(const char *name, char *const **at) {
 
 static bool parse_export(ExportWish *wish, char *const *at, Failure *failure) {
     for (; *at; at++) {
-        const char *value = NULL;
-        if ((value = value_of("--bus", &at))) {
-            if (!name_bus(value, &wish->bus, failure)) return false;
-        } else if ((value = value_of("--units-per-rev", &at))) {
-            if (!file_choices_take_units(&wish->choices, value, failure)) return false;
-        } else if ((value = value_of("--device", &at))) {
-            wish->choices.device = value;
-        } else if ((value = value_of("--like", &at))) {
-            wish->choices.like = value;
-        }
-        if (value) continue;
+        const char *bus = value_of("--bus", &at);
+        const char *units = bus ? NULL : value_of("--units-per-rev", &at);
+        const char *like = bus || units ? NULL : value_of("--like", &at);
+        const char *device = bus || units || like ? NULL : value_of("--device", &at);
+        if (bus && !name_bus(bus, &wish->bus, failure)) return false;
+        if (units && !file_choices_take_units(&wish->choices, units, failure)) return false;
+        if (like) wish->choices.like = like;
+        if (device) wish->choices.device = device;
+        if (bus || units || like || device) continue;
         if (**at == '-')
             return FAIL_USAGE(failure, "unknown option '%.100s'; usage: drive402 export " EXPORT_USAGE, *at);
         if (wish->drive) return FAIL_USAGE(failure, "too many arguments; usage: drive402 export " EXPORT_USAGE);

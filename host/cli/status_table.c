@@ -72,8 +72,10 @@ void status_table_print(json_t *status) {
     for (size_t i = 0; i < json_array_size(drives); i++) {
         const json_t *drive = json_array_get(drives, i), *axes = json_object_get(drive, "axes");
         const size_t count = json_array_size(axes);
+        const bool powered = json_is_true(json_object_get(drive, "powered"));
         if (!count)
-            printf("%-6.0f %-12s %-*s off\n", number_at(drive, "drive"), text_at(drive, "model"), bus_columns, "-");
+            printf("%-6.0f %-12s %-*s %s\n", number_at(drive, "drive"), text_at(drive, "model"), bus_columns,
+                   powered ? text_at(drive, "bus_state") : "-", powered ? "no axis" : "off");
         for (size_t axis = 0; axis < count; axis++)
             print_axis(drive, json_array_get(axes, axis), count > 1, bus_columns);
     }

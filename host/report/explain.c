@@ -100,7 +100,7 @@ static bool comes_by_pdo(const Station *station, unsigned axis, unsigned signal)
     if (!station->can)
         return station->ethercat.state == AL_OP &&
                lists(&station->ethercat.process_data.lists[PDO_RECEIVE], model, axis, signal);
-    for (unsigned n = 0; n < CANOPEN_PDOS && station->canopen.state == NMT_OPERATIONAL; n++) {
+    for (unsigned n = 0; n < station->canopen.pdo_count && station->canopen.state == NMT_OPERATIONAL; n++) {
         const PdoSetup *setup = &station->canopen.rpdos[n].setup;
         if (!(setup->cob_id & COB_INVALID) && lists(&setup->list, model, axis, signal)) return true;
     }
