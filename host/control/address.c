@@ -37,7 +37,7 @@ int control_listen(struct sockaddr_un *address, Failure *failure) {
     return -1;
 }
 
-static int connect_to(const char *path, Failure *failure) {
+int control_connect_to(const char *path, Failure *failure) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     if (strlen(path) >= sizeof address.sun_path) {
         failure_set(failure, EXIT_USAGE, "%s is too long for the path of a socket", SOCKET_VARIABLE);
@@ -68,7 +68,7 @@ static int connect_to_only_instance(Failure *failure) {
         Failure stale;
         if (fnmatch(NAME_PATTERN, entry->d_name, 0) != 0) continue;
         (void)snprintf(path, sizeof path, "%s/%s", socket_folder(), entry->d_name);
-        const int connection = is_ours(path) ? connect_to(path, &stale) : -1;
+        const int connection = is_ours(path) ? control_connect_to(path, &stale) : -1;
         if (connection < 0) continue;
         failure_append(failure, "\n    export %s=%s", SOCKET_VARIABLE, path);
         if (found >= 0) close(found);
@@ -85,5 +85,5 @@ static int connect_to_only_instance(Failure *failure) {
 
 int control_connect(Failure *failure) {
     const char *path = getenv(SOCKET_VARIABLE);
-    return path && *path ? connect_to(path, failure) : connect_to_only_instance(failure);
+    return path && *path ? control_connect_to(path, failure) : connect_to_only_instance(failure);
 }

@@ -12,3 +12,4 @@
 int control_listen(struct sockaddr_un *address, Failure *failure);
 /* Connects to SOCKET_VARIABLE, or else to this user's only instance. Returns the socket, or -1. */
 int control_connect(Failure *failure);
+int control_connect_to(const char *path, Failure *failure);

@@ -6,6 +6,8 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdbool.h>
+#include <stdint.h>
 
 enum { MAX_REQUEST_BYTES = 16384, MAX_REQUEST_ARGUMENTS = 256 };
 
@@ -14,3 +16,7 @@ enum { MAX_REQUEST_BYTES = 16384, MAX_REQUEST_ARGUMENTS = 256 };
 
 /* A JSON string, in which bytes that are not UTF-8 become question marks. */
 json_t *protocol_text(const char *text);
+/* Bytes, as a string of hexadecimal digits. */
+json_t *protocol_bytes(const void *data, size_t size);
+/* False if it is no such string, or has more than `room` bytes. */
+bool protocol_take_bytes(const json_t *string, void *data, size_t room, size_t *size);

@@ -50,9 +50,9 @@ static bool find_axis(ControlRequest *request) {
     char drive[128];
     const char *axis = parse_pair(request->arguments[0], '.', drive, sizeof drive);
     if (!axis)
-        return find_drive(request) && (request->station->setup.model->axis_count > 0 ||
-                                       FAIL_USAGE(&request->failure, "device %.100s is no drive, and has no axis",
-                                                  request->arguments[0]));
+        return find_drive(request) &&
+               (request->station->setup.model->axis_count > 0 ||
+                FAIL_USAGE(&request->failure, "device %.100s is no drive, and has no axis", request->arguments[0]));
     if (!find_station(request, drive)) return false;
     int64_t number = 0;
     const unsigned count = request->station->setup.model->axis_count;
@@ -257,10 +257,16 @@ json_t *request_step_done(const Rig *rig) {
 }
 
 json_t *request_serve(Rig *rig, const char *line, size_t length, uint64_t *step_ns) {
+    return request_serve_session(rig, NULL, line, length, step_ns);
+}
+
+json_t *request_serve_session(Rig *rig, PageSession *session, const char *line, size_t length, uint64_t *step_ns) {
     ControlRequest request = {.rig = rig};
     json_t *message = json_loadb(line, length, 0, NULL);
-    rig_tap(rig, (Tapped){TAP_REQUEST, line, length});
-    const bool served = dispatch(&request, message);
+    if (!page_only_looks(message)) rig_tap(rig, (Tapped){TAP_REQUEST, line, length});
+    const bool is_for_page = json_object_get(message, "page") != NULL;
+    if (is_for_page) request.result = page_serve(rig, session, message, &request.failure);
+    const bool served = is_for_page ? request.result != NULL : dispatch(&request, message);
     json_decref(message);
     *step_ns = request.step_ns;
     if (!served) {

@@ -16,6 +16,7 @@ struct Client {
     size_t reply_bytes, sent_bytes;
     bool hang_up_after_reply;
     uint64_t step_left_ns;
+    PageSession page;
     size_t received_bytes;
     char received[MAX_REQUEST_BYTES];
 };
@@ -28,6 +29,7 @@ bool server_open(Server *server, Rig *rig, Failure *failure) {
 
 static void drop_client(Server *server, size_t index) {
     Client *client = server->clients[index];
+    page_session_end(server->rig, &client->page);
     close(client->socket);
     free(client->reply);
     free(client);
@@ -114,7 +116,7 @@ static bool take_request(Server *server, Client *client) {
         return begin_reply(client, request_refusal(&failure));
     }
     const size_t length = (size_t)(end - client->received) + 1;
-    json_t *reply = request_serve(server->rig, client->received, length, &client->step_left_ns);
+    json_t *reply = request_serve_session(server->rig, &client->page, client->received, length, &client->step_left_ns);
     client->received_bytes -= length;
     memmove(client->received, client->received + length, client->received_bytes);
     return client->step_left_ns || begin_reply(client, reply);

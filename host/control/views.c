@@ -19,8 +19,7 @@ json_t *view_time(const Rig *rig) {
     return json_real((double)rig->time_ns / NS_PER_S);
 }
 
-/* With no more digits than the float holds. */
-static json_t *view_float(float value) {
+json_t *view_float(float value) {
     static const Object as_float = {.type = TYPE_F32};
     if (!isfinite(value)) return json_sprintf("%g", (double)value);
     return json_real(strtod(describe_number(&as_float, (ObjectValue){.f = value}).text, NULL));
@@ -30,9 +29,8 @@ static json_t *view_fault(const FaultType *fault) {
     return fault ? json_pack("{s:I, s:s}", "code", (json_int_t)fault->code, "name", fault->name) : json_null();
 }
 
-static json_t *view_axis(Station *station, unsigned index) {
+json_t *view_axis(AxisStatus axis, unsigned index) {
     const float rpm_per_rps = 60;
-    const AxisStatus axis = station_axis_status(station, index);
     json_t *view =
         json_pack("{s:i, s:s, s:i, s:s}", "axis", index + 1, "state", words_for_power_state(axis.power_state), "mode",
                   axis.mode, "mode_name", words_for_mode(axis.mode));
@@ -68,7 +66,7 @@ static json_t *view_drive(Station *station) {
     const Model *model = station->setup.model;
     json_t *axes = json_array();
     for (unsigned axis = 0; station->powered && axis < model->axis_count; axis++)
-        json_array_append_new(axes, view_axis(station, axis));
+        json_array_append_new(axes, view_axis(station_axis_status(station, axis), axis));
     json_t *view =
         json_pack("{s:i, s:s, s:b}", "drive", station->setup.number, "model", model->name, "powered", station->powered);
     const bool al_error = station->chip && (esc_al_status(station->chip) & AL_ERROR);

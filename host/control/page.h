@@ -1,0 +1,36 @@
+/* The requests of the web server, which is a fork of the same program and so names objects by their rows. They are no
+ * part of the promised interface. Drives and axes count from 0.
+ *
+ *     {"page": "access", "drive": 0, "accesses": [[17], [40, "0F00"]]}
+ *     {"result": ["5002", 101253169]}           the bytes, or an abort code; nothing follows a refused write */
+#pragma once
+
+#include "drive/dictionary/signal.h"
+#include "host/base/failure.h"
+#include "host/control/protocol.h"
+#include "host/control/truth.h"
+
+enum { PAGE_MAX_HOLDS = 64, PAGE_MAX_ACCESSES = 272, PAGE_OBJECT_BYTES = 256, PAGE_PIECE_BYTES = 4096 };
+
+typedef enum { PAGE_OPEN_READ, PAGE_OPEN_WRITE, PAGE_READ, PAGE_WRITE, PAGE_FINISH, PAGE_ABANDON } PageFileStep;
+
+/* What lasts as long as a connection. Starts zeroed. */
+typedef struct {
+    struct {
+        unsigned drive, axis;
+    } holds[PAGE_MAX_HOLDS];
+    size_t hold_count;
+    Truth *truth;
+} PageSession;
+
+/* Returns the result, or NULL. With no `session`, as in a replay, nothing is held or followed. */
+json_t *page_serve(Rig *rig, PageSession *session, const json_t *request, Failure *failure);
+/* True for a page's request that leaves the drives as they are, which a capture can do without. */
+bool page_only_looks(const json_t *request);
+/* Stops the axes that it holds. */
+void page_session_end(Rig *rig, PageSession *session);
+
+/* The first visible row with this meaning; NULL if there is none. */
+const Object *page_row(const Model *model, Signal signal, unsigned axis, unsigned element);
+/* The axis whose controlword commands this one: two wheels may share the first's. */
+unsigned page_commanding_axis(const Model *model, unsigned axis);
