@@ -20,7 +20,7 @@ all:
 demo:
 	@scripts/install.sh demo
 	@$(MAKE) all
-	build/drive402 run cd300e -- .venv/bin/python examples/move_servo.py
+	build/drive402 run cd300e --web -- .venv/bin/python examples/move_servo.py
 
 deb:
 	@scripts/install.sh deb

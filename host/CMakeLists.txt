@@ -19,6 +19,7 @@ add_library(host STATIC ${host_sources})
 add_dependencies(host drive402-can)
 target_compile_definitions(host PRIVATE _GNU_SOURCE DRIVE402_VERSION="${PROJECT_VERSION}")
 target_link_libraries(host PUBLIC sim PkgConfig::host_libraries)
+include(web/web.cmake)
 
 add_executable(drive402 main.c)
 target_link_libraries(drive402 PRIVATE host)

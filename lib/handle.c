@@ -65,6 +65,7 @@ static bool suits_a_library(const RunOptions *options, Failure *failure) {
                              : options->can_interface ? "--can"
                              : options->serial_port   ? "--serial"
                              : options->firmware      ? "--firmware"
+                             : options->web           ? "--web"
                              : options->baud          ? "--baud"
                              : options->fail_on_hint  ? "--fail-on-hint"
                                                       : NULL;

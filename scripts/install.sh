@@ -46,15 +46,18 @@ install_missing() {
     missing=()
 }
 
-has_c_library() { echo '#include <stdio.h>' | "${CC:-cc}" -E -; }
+has_header() { echo "#include <$1>" | "${CC:-cc}" -E -; }
 has_arm_c_library() { [[ -f $(arm-none-eabi-gcc -print-file-name=libc.a) ]]; }
 
 need_build() {
     need gcc has "${CC:-cc}"
-    need libc6-dev has_c_library
+    need libc6-dev has_header stdio.h
     need cmake has cmake
     need ninja-build has ninja
     need pkg-config has pkg-config
+    need nodejs has node
+    need npm has npm
+    need libcivetweb-dev has_header civetweb.h
     need libinih-dev pkg-config --exists inih
     need libjansson-dev pkg-config --exists jansson
     need libmnl-dev pkg-config --exists libmnl

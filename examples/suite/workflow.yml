@@ -20,7 +20,7 @@ jobs:
           SOURCE: ${{ vars.DRIVE402_URL }}
         run: |
           sudo apt-get update
-          sudo apt-get install -y gcc pkg-config libinih-dev libjansson-dev libmnl-dev libxml2-dev libyaml-dev
+          sudo apt-get install -y gcc pkg-config libcivetweb-dev libinih-dev libjansson-dev libmnl-dev libxml2-dev libyaml-dev
           pip install "git+$SOURCE"
       - name: Install the master's own packages
         run: pip install pytest pytest-xdist pysoem canopen "pymodbus[serial]"

@@ -12,6 +12,7 @@
 #include "host/run/names.h"
 #include "host/run/options.h"
 #include "host/run/run.h"
+#include "host/studio/studio_command.h"
 #include "host/tune/tune_command.h"
 #include "models/models.h"
 
@@ -53,6 +54,10 @@ static bool export_model(Call *call) {
 
 static bool pack(Call *call) {
     return pack_run(call->arguments, &call->failure);
+}
+
+static bool studio(Call *call) {
+    return studio_command_run(call->arguments, &call->failure);
 }
 
 static bool tune(Call *call) {
@@ -108,6 +113,7 @@ static const Command commands[] = {
      "start drives, and run the command on a private network with them", 0, SIZE_MAX, run},
     {"replay", REPLAY_USAGE, "run a captured master against drives, and print its hints and where replies differ", 2,
      SIZE_MAX, replay},
+    {"studio", STUDIO_USAGE, "serve the web page for our firmware on a serial line", 1, SIZE_MAX, studio},
     {"models", "", "list the models that DRIVE can name", 0, 0, list_models},
     {"export", EXPORT_USAGE, "write a model's description to standard output", 2, SIZE_MAX, export_model},
     {"pack", PACK_USAGE, "write a file for FoE or Modbus to standard output, or say what one holds", 1, SIZE_MAX, pack},

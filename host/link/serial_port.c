@@ -44,13 +44,13 @@ static bool parse_baud(const char *text, LineSettings *settings, Failure *failur
                       text);
 }
 
-static bool configure(int descriptor, const char *path, LineSettings line, Failure *failure) {
+static bool configure(int descriptor, const char *path, LineSettings line, bool as_master, Failure *failure) {
     struct termios settings;
     struct winsize window = {0};
     if (tcgetattr(descriptor, &settings) != 0)
         return FAIL_USAGE(failure, "--serial: %s exists, and is not a serial port", path);
     ioctl(descriptor, TIOCGWINSZ, &window);
-    if (window.ws_xpixel == OUR_MARK || (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK))
+    if ((window.ws_xpixel == OUR_MARK && !as_master) || (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK))
         return FAIL(failure, "the serial port %s is in use by other drives, or another program", path);
     cfmakeraw(&settings);
     settings.c_iflag &= ~(tcflag_t)(IXOFF | IXANY);
@@ -62,11 +62,11 @@ static bool configure(int descriptor, const char *path, LineSettings line, Failu
     return true;
 }
 
-static bool attach(SerialPort *port, const char *path, LineSettings line, Failure *failure) {
+static bool attach(SerialPort *port, const char *path, LineSettings line, bool as_master, Failure *failure) {
     const int descriptor = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (descriptor < 0 && errno == EISDIR) return FAIL_USAGE(failure, "--serial: %s is a folder", path);
     if (descriptor < 0) return FAIL_ERRNO(failure, "cannot open the serial port %s", path);
-    if (!configure(descriptor, path, line, failure)) {
+    if (!configure(descriptor, path, line, as_master, failure)) {
         close(descriptor);
         return false;
     }
@@ -98,7 +98,12 @@ bool serial_port_open(SerialPort *port, const char *path, const char *baud, Fail
     *port = (SerialPort){0};
     LineSettings line = {B115200, 0};
     if (baud && !parse_baud(baud, &line, failure)) return false;
-    return path && access(path, F_OK) == 0 ? attach(port, path, line, failure) : create(port, path, failure);
+    return path && access(path, F_OK) == 0 ? attach(port, path, line, false, failure) : create(port, path, failure);
+}
+
+bool serial_port_open_as_master(SerialPort *port, const char *path, const char *baud, Failure *failure) {
+    LineSettings line;
+    return parse_baud(baud, &line, failure) && attach(port, path, line, true, failure);
 }
 
 void serial_port_unlink(const SerialPort *port) {

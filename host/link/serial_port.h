@@ -15,6 +15,8 @@ typedef struct {
 /* `path` is NULL for a pty with no other name, and `baud` is NULL or as in "19200" and "19200,8E1". Both must outlive
  * the port, which must not move. */
 bool serial_port_open(SerialPort *port, const char *path, const char *baud, Failure *failure);
+/* The other end: a port that exists, which may be the pty of virtual drives. */
+bool serial_port_open_as_master(SerialPort *port, const char *path, const char *baud, Failure *failure);
 void serial_port_close(SerialPort *port);
 /* Removes only the link, for a process that cleans up after the port's owner. */
 void serial_port_unlink(const SerialPort *port);

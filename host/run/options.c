@@ -5,6 +5,7 @@
 #include "host/base/parse.h"
 #include "host/base/suggest.h"
 #include "host/rigfile/rig_file.h"
+#include "host/web/port.h"
 
 #include <net/if.h>
 #include <stdlib.h>
@@ -146,6 +147,11 @@ static bool take_preempt(RunOptions *options, const char *text, Failure *failure
     return !text || FAIL_USAGE(failure, "--preempt takes no value");
 }
 
+static bool take_web(RunOptions *options, const char *text, Failure *failure) {
+    options->web = true;
+    return web_port_parse(text, &options->web_port, failure);
+}
+
 static bool take_seed(RunOptions *options, const char *text, Failure *failure) {
     int64_t seed = 0;
     if (!parse_integer(text, &seed) || seed < 0)
@@ -175,6 +181,7 @@ static const Option known_options[] = {
     {"--can", "NAME", "the same for CAN: attach to the SocketCAN interface, or make it", take_can_interface},
     {"--serial", "PATH", "put the Modbus line on this serial port, or make one there", take_serial},
     {"--baud", "RATE[,8E1]", "of a real serial port; the default is 115200,8N1", take_baud},
+    {"--web", "", "serve the web page on the loopback; --web=PORT chooses the port", take_web},
     {"--state", "DIR", "keep each drive's flash, EEPROM and position here between runs", take_state},
     {"--log", "FILE", "write the events to this file too, as JSON lines", take_log},
     {"--capture", "FILE", "write the frames and requests as pcapng, for Wireshark and replay", take_capture},

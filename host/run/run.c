@@ -8,6 +8,7 @@
 #include "host/run/bench.h"
 #include "host/run/keeper.h"
 #include "host/run/pump.h"
+#include "host/web/process.h"
 
 #include <errno.h>
 #include <net/if.h>
@@ -25,6 +26,7 @@ typedef struct {
     Pump pump;
     bool is_private;
     Server server;
+    WebProcess web;
     Keeper keeper;
     sigset_t first_mask;
     uid_t user; /* outside the private network */
@@ -131,6 +133,7 @@ static void announce(const Run *run) {
     const size_t count = run->bench.lineup.count;
     say("%zu drive%s ready on %s%s%s, %s", count, count == 1 ? "" : "s", ethercat ? ethercat : "",
         ethercat && can ? " and " : "", can ? can : "", run->options.lockstep ? "in lockstep" : "on the real clock");
+    if (run->options.web) say("the web page is at %s", run->web.url.text);
     if (run->options.command) return;
     if (can) announce_can(&run->can);
     if (run->is_private)
@@ -195,7 +198,8 @@ static bool serve(Run *run, Failure *failure) {
 
 static bool run_with_network(Run *run, int *status, Failure *failure) {
     if (!server_open(&run->server, run->bench.rig, failure)) return false;
-    const bool linked = open_can(run, failure);
+    const bool linked =
+        open_can(run, failure) && web_process_attach(&run->web, &run->server.address, run->is_private, failure);
     /* A command must not speak before us, and without one nothing may act on our word until the keeper is there. */
     if (linked && run->options.command) announce(run);
     const bool started = linked && start_keeper(run, failure);
@@ -226,8 +230,10 @@ bool run_drives(char *const *arguments, int *status, Failure *failure) {
     const bool succeeded =
         run_options_parse(&run.options, arguments, failure) && bench_start(&run.bench, &run.options, failure) &&
         catch_signals(&run, failure) &&
+        (!run.options.web || web_process_start(&run.web, run.bench.rig, run.options.web_port, failure)) &&
         serial_link_open(&run.serial, run.bench.rig, run.options.serial_port, run.options.baud, failure) &&
         open_network(&run, failure) && run_with_network(&run, status, failure) && judge_log(&run, status, failure);
+    web_process_stop(&run.web);
     port_close(&run.port);
     serial_link_close(&run.serial);
     if (run.timer >= 0) close(run.timer);

@@ -9,21 +9,42 @@ bool command_master_is_present(const Drive *drive) {
     return drive->bus.state > unattended && !drive->bus.lost;
 }
 
-bool command_is_allowed(const Drive *drive, const Object *object) {
-    if (drive->setup.model->modbus || !command_master_is_present(drive)) return true;
+bool command_moves_axis(const Object *object) {
     switch (object->signal) {
     case SIGNAL_CONTROLWORD:
     case SIGNAL_LOCAL_CONTROLWORD:
     case SIGNAL_MODE:
     case SIGNAL_TARGET_POSITION:
     case SIGNAL_TARGET_VELOCITY:
-    case SIGNAL_TARGET_TORQUE: return false;
-    default: return (object->flags & (OBJECT_RX | OBJECT_SAVED)) != OBJECT_RX;
+    case SIGNAL_TARGET_TORQUE: return true;
+    default: return (object->flags & (OBJECT_RX | OBJECT_SAVED)) == OBJECT_RX;
     }
+}
+
+bool command_is_allowed(const Drive *drive, const Object *object) {
+    return drive->setup.model->modbus || !command_master_is_present(drive) || !command_moves_axis(object);
 }
 
 void command_claim(Drive *drive, const Object *object) {
     if (object->signal == SIGNAL_CONTROLWORD) drive->setup.axes[object->axis].power.over_serial = true;
+}
+
+static Abort restart(Drive *drive) {
+    if (command_master_is_present(drive) && drive->bus.state > BUS_CONFIGURING) return ABORT_LOCAL_CONTROL;
+    for (unsigned axis = 0; axis < drive->setup.model->axis_count; axis++)
+        if (power_drives_motor(&drive->setup.axes[axis].power)) return ABORT_DEVICE_STATE;
+    drive->restart_requested = true;
+    return ABORT_NONE;
+}
+
+Abort command_act(Drive *drive, unsigned action) {
+    switch (action) {
+    case MODBUS_SAVE: storage_save(drive, 0, UINT16_MAX); break;
+    case MODBUS_FORGET: storage_forget(drive, 0, UINT16_MAX); break;
+    case MODBUS_RESTART: return restart(drive);
+    default: return ABORT_VALUE;
+    }
+    return drive_finish_saving(drive) ? ABORT_NONE : ABORT_HARDWARE;
 }
 
 /* The quick stop stands until either master sends a controlword again. */

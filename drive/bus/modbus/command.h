@@ -10,10 +10,16 @@ typedef struct {
     uint32_t heard_ticks;
 } ModbusCommand;
 
+typedef enum { MODBUS_SAVE = 1, MODBUS_FORGET, MODBUS_RESTART } ModbusAction;
+
 bool command_master_is_present(const Drive *drive);
-/* False for the controlword, the mode and the targets while a fieldbus master is present. */
+/* The controlword, the mode, the targets and their like. */
+bool command_moves_axis(const Object *object);
+/* False for those while a fieldbus master is present. */
 bool command_is_allowed(const Drive *drive, const Object *object);
 /* Before each write that is allowed. */
 void command_claim(Drive *drive, const Object *object);
+/* Takes a ModbusAction. It waits for the flash, so that the power may be cut as soon as the reply has come. */
+Abort command_act(Drive *drive, unsigned action);
 /* Quick-stops the axes that Modbus has enabled, if it has fallen silent or a fieldbus master has come. */
 void command_supervise(const ModbusCommand *command, Drive *drive);

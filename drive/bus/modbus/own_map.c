@@ -1,6 +1,7 @@
 #include "drive/bus/modbus/own_map.h"
 
 #include "drive/base/bytes.h"
+#include "drive/bus/modbus/axis_view.h"
 #include "drive/bus/modbus/modbus.h"
 #include "drive/bus/modbus/table.h"
 #include "drive/drive.h"
@@ -21,8 +22,6 @@ enum {
     DRIVE_REGISTERS = DRIVE_NAME + 16,
 };
 
-enum { ACTION_SAVE = 1, ACTION_FORGET, ACTION_RESTART };
-
 static Outcome read_drive(Modbus *modbus, uint8_t *image) {
     const Drive *drive = modbus->drive;
     const Model *model = drive->setup.model;
@@ -38,29 +37,10 @@ static Outcome read_drive(Modbus *modbus, uint8_t *image) {
     return OUTCOME_DONE;
 }
 
-static Abort restart(Drive *drive) {
-    if (command_master_is_present(drive) && drive->bus.state > BUS_CONFIGURING) return ABORT_LOCAL_CONTROL;
-    for (unsigned axis = 0; axis < drive->setup.model->axis_count; axis++)
-        if (power_drives_motor(&drive->setup.axes[axis].power)) return ABORT_DEVICE_STATE;
-    drive->restart_requested = true;
-    return ABORT_NONE;
-}
-
-/* The reply waits for the flash, so that the power may be cut as soon as it has come. */
-static Abort act(Drive *drive, unsigned action) {
-    switch (action) {
-    case ACTION_SAVE: storage_save(drive, 0, UINT16_MAX); break;
-    case ACTION_FORGET: storage_forget(drive, 0, UINT16_MAX); break;
-    case ACTION_RESTART: return restart(drive);
-    default: return ABORT_VALUE;
-    }
-    return drive_finish_saving(drive) ? ABORT_NONE : ABORT_HARDWARE;
-}
-
 static Outcome write_drive(Modbus *modbus, Registers registers, const uint8_t *values) {
     if (registers.first != DRIVE_TIMEOUT && registers.first != DRIVE_ACTION) return (Outcome){ABORT_READ_ONLY};
     if (registers.count != 1) return (Outcome){ABORT_SIZE};
-    if (registers.first == DRIVE_ACTION) return (Outcome){act(modbus->drive, rtu_get(values))};
+    if (registers.first == DRIVE_ACTION) return (Outcome){command_act(modbus->drive, rtu_get(values))};
     modbus->command.timeout_ms = rtu_get(values);
     return OUTCOME_DONE;
 }
@@ -112,6 +92,7 @@ static const Block blocks[] = {
     {1300, 1, window_read_row, window_write_row},
     {1400, DESCRIPTION_REGISTERS, window_read_description},
     {1600, MAX_READ_REGISTERS, window_read_choices},
+    {1800, MAX_AXES * VIEW_REGISTERS, axis_view_read},
     {3000, FILE_ACTION_REGISTERS, NULL, file_window_act},
     {3100, FILE_STATUS_REGISTERS, file_window_read_status},
     {3200, FILE_PIECE_REGISTERS, file_window_read_piece, file_window_write_piece},
