@@ -40,6 +40,12 @@ typedef enum {
     CAUSE_HALL_SENSORS,
     CAUSE_NAMEPLATE,   /* the encoder holds no motor data */
     CAUSE_COMMUTATION, /* pole pairs, as the search counted them; 0 if it could not */
+    CAUSE_PULSE_INPUT, /* Hz; 0 if the pulses come by a bus that is lost */
+    CAUSE_LOAD_ENCODER_SETTING,
+    CAUSE_LOAD_ENCODER_LOST,
+    CAUSE_LOAD_INDEX,
+    CAUSE_LOAD_DEVIATION, /* position units */
+    CAUSE_IMPORT,         /* parameters are being written in bulk */
     CAUSES,
 } FaultCause;
 

@@ -11,6 +11,10 @@ enum { WINDOW_MS = 16, BAD_WINDOWS = 2 };
 /* Back-EMF above this share of the available voltage can keep a healthy motor's current from its command. */
 #define STARVING_BACK_EMF 0.5F
 
+static float commanded_a2(const Foc *foc) {
+    return foc->command_a * foc->command_a + foc->command_d_a * foc->command_d_a;
+}
+
 /* The squared amplitude that a healthy motor would reach at the least. */
 static float expected_amplitude_a2(const Control *control, const float phase_a2[3]) {
     const Foc *foc = &control->foc;
@@ -23,17 +27,17 @@ static float expected_amplitude_a2(const Control *control, const float phase_a2[
     const Dq driving_v = {foc->voltage_v.d, foc->voltage_v.q - back_emf_v};
     const float resistance_ohm = control->settings.motor.resistance_ohm;
     const float reactance_ohm = foc->reactance_ohm_per_rps * foc->speed_rps;
-    return smaller(foc->command_a * foc->command_a,
-                   quotient(driving_v.d * driving_v.d + driving_v.q * driving_v.q,
-                            resistance_ohm * resistance_ohm + reactance_ohm * reactance_ohm));
+    return smaller(commanded_a2(foc), quotient(driving_v.d * driving_v.d + driving_v.q * driving_v.q,
+                                               resistance_ohm * resistance_ohm + reactance_ohm * reactance_ohm));
 }
 
 /* A phase's mean squared current over the squared amplitude. At rest it may rightly be 0. */
 static float share_of_phase(const Foc *foc, unsigned phase) {
     if (magnitude(foc->speed_rps) * (float)foc->pole_pairs > TURNING_HZ) return 0.5F;
     const Angle third = UINT32_MAX / 3;
-    const float sine = phasor_at(foc->angle - phase * third).sine;
-    return sine * sine;
+    const Phasor rotor = phasor_at(foc->angle - phase * third);
+    const float current_a = foc->command_d_a * rotor.cosine - foc->command_a * rotor.sine;
+    return quotient(current_a * current_a, commanded_a2(foc));
 }
 
 /* A coil should carry its share of the command, or of what the voltage that is left over can drive through it. */

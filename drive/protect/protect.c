@@ -169,11 +169,11 @@ static void watch_loads(Protect *protect, const StageRatings *ratings, const Mot
     watch_load(protect, protect->motor_load, CAUSE_MOTOR_LOAD_WARNING, CAUSE_MOTOR_OVERLOAD);
 }
 
-static void watch_resistor(Protect *protect, float chopper_v2) {
+static void watch_resistor(Protect *protect, const StageRatings *ratings, float chopper_v2) {
     const ProtectSettings *settings = &protect->settings;
     const float power_w =
-        heat_step(&protect->resistor_heat, quotient(chopper_v2, settings->resistor_ohm), settings->resistor_overload_s);
-    const float load = quotient(power_w, settings->resistor_power_w);
+        heat_step(&protect->resistor_heat, quotient(chopper_v2, ratings->resistor_ohm), settings->resistor_overload_s);
+    const float load = quotient(power_w, ratings->resistor_power_w);
     debounce(protect, CAUSE_RESISTOR_OVERLOAD, load > OVERLOAD, load < RESISTOR_CLEAR, AT_ONCE);
     /* A supply that is too high cannot be pulled down, and trying must not cost a second fault. */
     protect->resistor_resting =
@@ -252,6 +252,10 @@ static StageRatings ratings_in_force(const ProtectSettings *settings, const Stag
     ratings.overvoltage_v = level(settings->overvoltage_v, fixed->overvoltage_v);
     ratings.undervoltage_v = level(settings->undervoltage_v, fixed->undervoltage_v);
     ratings.too_hot_c = level(settings->too_hot_c, fixed->too_hot_c);
+    if (!settings->built_in_resistor) {
+        ratings.resistor_ohm = settings->resistor_ohm;
+        ratings.resistor_power_w = settings->resistor_power_w;
+    }
     return ratings;
 }
 
@@ -270,7 +274,7 @@ void protect_supervise(Protect *protect, const StageRatings *fixed, const Contro
     watch_stage(protect, ratings);
     watch_current_sense(protect, ratings, control);
     watch_loads(protect, ratings, &control->settings.motor);
-    watch_resistor(protect, protect->sums.chopper_v2 * per_tick);
+    watch_resistor(protect, ratings, protect->sums.chopper_v2 * per_tick);
     watch_stall(protect, &control->feedback, bridge_switching);
     watch_sustained_current(protect);
     watch_speed(protect, control);
@@ -298,7 +302,7 @@ Evidence protect_evidence(const Protect *protect, const StageRatings *fixed, con
     case CAUSE_DRIVE_LOAD_WARNING: return (Evidence){protect->drive_load, LOAD_WARNING};
     case CAUSE_MOTOR_OVERLOAD: return (Evidence){protect->motor_load, OVERLOAD};
     case CAUSE_MOTOR_LOAD_WARNING: return (Evidence){protect->motor_load, LOAD_WARNING};
-    case CAUSE_RESISTOR_OVERLOAD: return (Evidence){protect->resistor_heat.mean, protect->settings.resistor_power_w};
+    case CAUSE_RESISTOR_OVERLOAD: return (Evidence){protect->resistor_heat.mean, ratings->resistor_power_w};
     case CAUSE_STALL: return (Evidence){protect->current_a, protect->settings.stall_current_a};
     case CAUSE_SUSTAINED_CURRENT: return (Evidence){protect->current_a, protect->settings.sustained_current_a};
     case CAUSE_STEP_LOSS: return step_loss_evidence(&protect->step_loss, &control->stepper);

@@ -15,12 +15,14 @@ typedef struct {
     float overvoltage_v, undervoltage_v;
     float too_hot_c, too_cold_c;
     float cooled_c; /* too hot stands until the stage is below this; 0 for just below the trip level */
+    float resistor_ohm, resistor_power_w; /* of the built-in brake resistor */
 } StageRatings;
 
 /* Objects are bound to these fields. */
 typedef struct {
     float chopper_on_v, chopper_off_v; /* 0 for no chopper */
     float resistor_ohm, resistor_power_w, resistor_overload_s;
+    bool built_in_resistor; /* its ratings take the place of the first two */
     float motor_overload_s; /* the motor's thermal time constant */
     float stall_current_a;  /* 0 for no stall detection */
 

@@ -24,7 +24,7 @@ void inputs_configure(Axis *axis) {
     Inputs *inputs = &axis->inputs;
     inputs->assigned_functions = inputs->active_functions = inputs->wired_functions = 0;
     for (unsigned pin = 0; pin < MAX_INPUTS; pin++) {
-        const uint32_t function = 1U << inputs->settings[pin].function;
+        const uint64_t function = (uint64_t)1 << inputs->settings[pin].function;
         inputs->assigned_functions |= function;
         if (pin_is_active(inputs, pin)) inputs->active_functions |= function;
         if (has_pin(inputs->wired, pin)) inputs->wired_functions |= function;
@@ -53,13 +53,14 @@ static void act(Axis *axis, unsigned pin) {
     case INPUT_CLEAR_POSITION:
         if (edge->active) axis_set_origin(axis, axis_feedback(axis)->position, 0);
         break;
+    case INPUT_TRIGGER_SCOPE: axis->scope.forced |= edge->active; break;
     default: break;
     }
 }
 
 void inputs_start(Axis *axis, const AxisSamples *samples) {
     Inputs *inputs = &axis->inputs;
-    inputs->raw = inputs->filtered = samples->inputs;
+    inputs->real = inputs->raw = inputs->filtered = samples->inputs;
     inputs->wired = samples->inputs_wired;
     inputs_configure(axis);
     for (unsigned pin = 0; pin < MAX_INPUTS; pin++)
@@ -73,7 +74,7 @@ Position inputs_position_at(const Axis *axis, uint16_t age_ns) {
 }
 
 static void note_edge(Axis *axis, unsigned pin, const AxisSamples *samples) {
-    const bool rose = has_pin(samples->inputs, pin);
+    const bool rose = has_pin(axis->inputs.raw, pin);
     const bool captured = has_pin(rose ? samples->rising_edges : samples->falling_edges, pin);
     const uint16_t age_ns = rose ? samples->rising_age_ns[pin] : samples->falling_age_ns[pin];
     InputEdge *edge = &axis->inputs.edges[pin];
@@ -88,8 +89,10 @@ void inputs_tick(Axis *axis, const AxisSamples *samples) {
         inputs->wired = samples->inputs_wired;
         inputs_configure(axis);
     }
-    const unsigned changed = samples->inputs ^ inputs->raw, unsettled = samples->inputs ^ inputs->filtered;
-    inputs->raw = samples->inputs;
+    const uint8_t levels = samples->inputs ^ ((samples->inputs ^ inputs->simulated) & inputs->simulated_mask);
+    const unsigned changed = levels ^ inputs->raw, unsettled = levels ^ inputs->filtered;
+    inputs->real = samples->inputs;
+    inputs->raw = levels;
     for (unsigned pin = 0; unsettled != 0 && pin < MAX_INPUTS; pin++) {
         if (!has_pin(unsettled, pin)) continue;
         if (has_pin(changed, pin)) note_edge(axis, pin, samples);

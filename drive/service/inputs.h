@@ -23,11 +23,12 @@ typedef struct {
 
 typedef struct {
     InputSettings settings[MAX_INPUTS];
-    uint8_t inverted_pins;        /* an object is bound to this, where one word holds every polarity */
-    uint8_t raw, filtered, wired; /* a bit for each pin */
+    uint8_t inverted_pins;              /* an object is bound to this, where one word holds every polarity */
+    uint8_t simulated_mask, simulated;  /* and to these: pins whose level is replaced, and by what */
+    uint8_t real, raw, filtered, wired; /* a bit for each pin */
     uint32_t steady_ticks[MAX_INPUTS];
     InputEdge edges[MAX_INPUTS];
-    uint32_t assigned_functions, active_functions, wired_functions; /* a bit for each InputFunction */
+    uint64_t assigned_functions, active_functions, wired_functions; /* a bit for each InputFunction */
 } Inputs;
 
 void inputs_start(Axis *axis, const AxisSamples *samples);

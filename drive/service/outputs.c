@@ -45,6 +45,10 @@ static bool function_is_on(const Axis *axis, unsigned pin) {
     case OUTPUT_ENABLED: return axis->power.state == STATE_OPERATION_ENABLED;
     case OUTPUT_AT_LIMIT: return limits_any_switch(&axis->limits) || limits_soft_active(axis);
     case OUTPUT_USER: return (forced_bits(axis) & axis->outputs.forced) >> (FIRST_PIN_BIT + pin) & 1U;
+    case OUTPUT_TASK_BIT_0:
+    case OUTPUT_TASK_BIT_1:
+    case OUTPUT_TASK_BIT_2:
+        return axis->machine.tasks.current >> (axis->outputs.settings[pin].function - OUTPUT_TASK_BIT_0) & 1U;
     case OUTPUT_HOMED: return axis->homing.homed;
     case OUTPUT_HOMING: return axis->homing.step != HOMING_IDLE;
     case OUTPUT_CURRENT_REACHED: return axis->outputs.above_current_ms > axis->outputs.compare_time_ms;
@@ -72,6 +76,7 @@ void outputs_supervise(Axis *axis) {
     outputs->active_pins = (uint8_t)active;
     const unsigned forced = axis->traits->forcing_needs_user_function ? 0 : forced_bits(axis) >> FIRST_PIN_BIT;
     outputs->pins = (uint8_t)(((active ^ inverted) & ~forced) | (outputs->forced >> FIRST_PIN_BIT & forced));
+    outputs->pins ^= (outputs->pins ^ outputs->simulated) & outputs->simulated_mask;
 
     if (outputs->chopper_was_on && !outputs->chopper_reported) {
         outputs->chopper_reported = true;

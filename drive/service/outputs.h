@@ -16,11 +16,12 @@ typedef enum { BRAKE_FOLLOWS_POWER, BRAKE_KEPT_RELEASED, BRAKE_KEPT_APPLIED } Br
 typedef struct {
     /* Objects are bound to these. */
     OutputSettings settings[MAX_OUTPUTS];
-    uint8_t inverted_pins;        /* where one word holds every polarity */
-    uint32_t forced, forced_mask; /* 60FEh: the brake in bit 0, and the pins from bit 16 */
-    bool drives_brake;            /* even though the drive has not been told of one, and waits for none */
-    uint8_t brake_rule;           /* BrakeRule */
-    float compare_current_a;      /* 0 turns the comparator off */
+    uint8_t inverted_pins;             /* where one word holds every polarity */
+    uint32_t forced, forced_mask;      /* 60FEh: the brake in bit 0, and the pins from bit 16 */
+    uint8_t simulated_mask, simulated; /* pins whose level is replaced, whatever the bus does, and by what */
+    bool drives_brake;                 /* even though the drive has not been told of one, and waits for none */
+    uint8_t brake_rule;                /* BrakeRule */
+    float compare_current_a;           /* 0 turns the comparator off */
     bool compare_magnitude;
     uint32_t compare_time_ms;
 

@@ -2,6 +2,8 @@
 
 #include "drive/dictionary/dictionary.h"
 #include "drive/drive.h"
+#include "models/cd300e/burn_in.h"
+#include "models/machine_rows.h"
 
 enum {
     STORE_COMMAND = 0x101001,
@@ -10,11 +12,16 @@ enum {
     ENCODER_OPERATION = 0x20001F,
     ENCODER_RESET = 0x20002B,
     PASSWORD = 0x242105,
+    VIRTUAL_BRAKING = 0x242106,
+    SERIAL_PROTOCOL = 0x250008,
+    COMMUNICATION_ID = 0x25000C,
     BRAKE_DELAY = 0x300102,
     GEAR_NUMERATOR = 0x30031D,
     GEAR_DENOMINATOR = 0x30031E,
     POWER_ON_MODE = 0x401031,
+    ENCODER_TURNS = 0x47FE10,
     ENCODER_TYPE = 0x47FE12,
+    BEGIN_IMPORT = 0x5F4702,
     MODE_OF_OPERATION = 0x606000,
 };
 
@@ -53,7 +60,10 @@ static uint32_t gear_term(const Axis *axis, bool numerator_wanted) {
 ObjectValue cd300e_read(Drive *drive, const Object *object) {
     const Axis *axis = drive->setup.axes;
     const unsigned encoder_alarms = ALARM_ENCODER_BATTERY_LOW | ALARM_ENCODER_INTERNAL;
+    if (object->index == PANEL_INDEX) return panel_read(drive, &cd300e_menu, (PanelWord)object->element);
     switch (object_address(object)) {
+    case BURN_IN_STATUS: return (ObjectValue){burn_in_status(drive)};
+    case BEGIN_IMPORT: return (ObjectValue){faults_has_cause(axis, CAUSE_IMPORT)};
     case STORE_COMMAND: return (ObjectValue){storage_busy(drive) ? READS_WHILE_SAVING : 0};
     case ENCODER_FAULT_WORD: return (ObjectValue){axis->protect.alarms & encoder_alarms};
     case PASSWORD: return (ObjectValue){is_locked(drive) ? READS_WHILE_LOCKED : 0};
@@ -119,8 +129,20 @@ static Abort write_password(Drive *drive, const Object *object, ObjectValue valu
     return ABORT_NONE;
 }
 
+/* A half-written set of parameters must not drive the motor, so only a restart ends this fault. */
+static Abort begin_import(Drive *drive) {
+    Axis *axis = drive->setup.axes;
+    drive_lock(drive);
+    const bool allowed = !power_drives_motor(&axis->power);
+    if (allowed) faults_raise_cause(axis, CAUSE_IMPORT, (Evidence){0, 0});
+    drive_unlock(drive);
+    return allowed ? ABORT_NONE : ABORT_DEVICE_STATE;
+}
+
 Abort cd300e_write(Drive *drive, const Object *object, ObjectValue value) {
+    if (object->index == PANEL_INDEX) panel_press(drive, &cd300e_menu, value.u);
     switch (object_address(object)) {
+    case BEGIN_IMPORT: return value.u ? begin_import(drive) : ABORT_NONE;
     case STORE_COMMAND: return run_store_command(drive, value.u);
     case RESTART_COMMAND: drive->restart_requested |= value.u == 1; return value.u <= 1 ? ABORT_NONE : ABORT_VALUE;
     case ENCODER_OPERATION: return operate_encoder(drive, value.u);
@@ -151,7 +173,22 @@ void cd300e_apply(Drive *drive, const Object *object) {
     else if (object_address(object) == POWER_ON_MODE && !(mode->flags & OBJECT_PINNED))
         dictionary_assign(drive, mode, value);
     else if (object_address(object) == ENCODER_TYPE && value.u != SERIAL_ENCODER)
-        axis->faults.model_causes = cause_bit(CAUSE_MOTOR_DATA);
+        axis->faults.model_causes |= cause_bit(CAUSE_MOTOR_DATA);
+    else if (object_address(object) == ENCODER_TURNS && value.u == 0)
+        axis->control.settings.single_turn = true;
+    else if (object_address(object) == SERIAL_PROTOCOL)
+        drive->serial_silent = value.u == 0;
+    else if (object_address(object) == COMMUNICATION_ID) /* at the factory's 1, drives on one line would collide */
+        drive->serial_unit = (uint8_t)(value.u > 1 ? value.u : 0);
+    else if (object_address(object) == VIRTUAL_BRAKING)
+        axis->machine.braking.virtual_off = value.u == 0;
+    else if (object_address(object) == BURN_IN_COMMAND && value.u == 1)
+        burn_in_start(drive);
+}
+
+void cd300e_poll(Drive *drive) {
+    panel_poll(drive);
+    burn_in_poll(drive);
 }
 
 /* Bits 10 to 15, as each mode's section of the manual lists them. */
@@ -161,6 +198,7 @@ static unsigned bits_of_mode(int mode) {
     case MODE_PROFILE_POSITION:
     case MODE_CYCLIC_POSITION: return position_bits | STATUS_LIMIT_ACTIVE;
     case MODE_HOMING: return position_bits;
+    case MODE_IMMEDIATE_VELOCITY:
     case MODE_PROFILE_VELOCITY: return STATUS_TARGET_REACHED | STATUS_LIMIT_ACTIVE | STATUS_MODE_BIT_12;
     case MODE_CYCLIC_VELOCITY: return STATUS_LIMIT_ACTIVE | STATUS_MODE_BIT_12;
     case MODE_CYCLIC_TORQUE: return STATUS_MODE_BIT_12;

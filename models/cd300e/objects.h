@@ -3,11 +3,13 @@
 #pragma once
 
 #include "drive/profile/axis.h"
+#include "models/machine_rows.h"
 #include "models/scope_rows.h"
 #include "models/tuning_rows.h"
 
 /* clang-format off */
-static const Unit modes = CHOICES(BASE_CHOICE, SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10));
+static const Unit modes =
+    CHOICES(BASE_CHOICE, SAME(-3), SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10));
 static const Unit homing_methods =
     CHOICES(BASE_CHOICE, SAME(0), SWITCH_HOMING_METHODS, SAME(33), SAME(34), SAME(35), SAME(-17), SAME(-18));
 static const Unit quick_stop_options =
@@ -25,17 +27,24 @@ static const Unit input_functions = CHOICES(BASE_CHOICE_OR_FIRST,
     {0, INPUT_NONE}, {1, INPUT_ENABLE}, {2, INPUT_FAULT_RESET}, {8, INPUT_MODE_BIT_0}, {9, INPUT_MODE_BIT_1},
     {10, INPUT_GAIN_BIT_0}, {11, INPUT_GAIN_BIT_1}, {12, INPUT_CLEAR_INTEGRATOR}, {13, INPUT_LIMIT_POSITIVE},
     {14, INPUT_LIMIT_NEGATIVE}, {15, INPUT_HOME}, {16, INPUT_START_HOMING}, {17, INPUT_INVERT_COMMAND},
-    {18, INPUT_QUICK_STOP}, {23, INPUT_HALT}, {24, INPUT_CLEAR_POSITION}, {28, INPUT_PROBE_1}, {29, INPUT_PROBE_2});
+    {18, INPUT_QUICK_STOP}, {23, INPUT_HALT}, {24, INPUT_CLEAR_POSITION}, {28, INPUT_PROBE_1}, {29, INPUT_PROBE_2},
+    {3, INPUT_TASK_BIT_0}, {4, INPUT_TASK_BIT_1}, {5, INPUT_TASK_BIT_2}, {6, INPUT_TASK_BIT_3}, {7, INPUT_TASK_BIT_4},
+    {19, INPUT_TRIGGER_SCOPE}, {20, INPUT_TRIGGER_SCOPE}, {21, INPUT_CONDITION_0}, {22, INPUT_CONDITION_1},
+    {25, INPUT_START_TASKS}, {26, INPUT_FINISH_TASKS}, {27, INPUT_PAUSE_TASKS});
 static const Unit output_functions = CHOICES(BASE_CHOICE_OR_FIRST,
     {0, OUTPUT_NONE}, {1, OUTPUT_READY}, {2, OUTPUT_FAULT}, {3, OUTPUT_TARGET_REACHED}, {4, OUTPUT_SPEED_LIMITED},
     {5, OUTPUT_CURRENT_LIMITED}, {6, OUTPUT_STANDSTILL}, {7, OUTPUT_BRAKE_RELEASED}, {8, OUTPUT_CHOPPER},
     {9, OUTPUT_INDEX}, {10, OUTPUT_TORQUE_MODE_SPEED_LIMITED}, {11, OUTPUT_ENABLED}, {12, OUTPUT_AT_LIMIT},
-    {13, OUTPUT_HOMED}, {14, OUTPUT_HOMING}, {18, OUTPUT_CURRENT_REACHED});
+    {13, OUTPUT_HOMED}, {14, OUTPUT_HOMING}, {15, OUTPUT_TASK_BIT_0}, {16, OUTPUT_TASK_BIT_1}, {17, OUTPUT_TASK_BIT_2},
+    {18, OUTPUT_CURRENT_REACHED});
+/* The manual names the states of a relay, which joins the windings while it is off. */
+static const Unit dynamic_brake_modes = CHOICES(BASE_CHOICE, {0, SHORT_UNTIL_ENABLED}, {1, SHORT_WHEN_FREE}, {2, SHORT_NEVER});
+static const Unit pulse_modes = CHOICES(BASE_CHOICE, {0, false}, {1, false}, {2, false}, {3, true});
 /* With an encoder finer than 16 bits the second-order feedback filter acts as the first. */
 static const Unit feedback_channels = CHOICES(BASE_CHOICE, {0, 0}, {1, 1}, {2, 1});
 static const Unit torque_filter_orders = CHOICES(BASE_CHOICE, {0, 1}, {1, 2});
 
-static const Unit commutation_modes = CHOICES(BASE_CHOICE, {0, true}, {1, false});
+static const Unit inverted = CHOICES(BASE_CHOICE, {0, true}, {1, false});
 
 static const Unit hundredth_rev = {"0.01 rev", BASE_CORE, 0.01F};
 static const Unit microamp_per_rps2 = {"uA per rev/s^2", BASE_CORE, 1e-6F};
@@ -119,9 +128,9 @@ static const Object objects[] = {
     GROUP(0x2100, 0x1B, "Factory settings"),
     {0x2100, 0x07, TYPE_U16, RWS | ASSUMED, "Brake chopper on voltage", {3850}, SIGNAL_CHOPPER_ON, &unit_tenth_volt},
     {0x2100, 0x08, TYPE_U16, RWS | ASSUMED, "Brake chopper off voltage", {3750}, SIGNAL_CHOPPER_OFF, &unit_tenth_volt},
-    {0x2100, 0x19, TYPE_U8, RWS, "Burn-in current", {30}, SIGNAL_NONE, &unit_tenth_amp},
-    {0x2100, 0x1A, TYPE_U8, RWS | RESTART, "Burn-in command", {0}},
-    {0x2100, 0x1B, TYPE_U8, RO, "Burn-in status", {0}},
+    {0x2100, 0x19, TYPE_U8, RWS, "Burn-in current", {30}, SIGNAL_MODEL_SETTING, &unit_tenth_amp},
+    {0x2100, 0x1A, TYPE_U8, RWS | RESTART, "Burn-in command", {0}, SIGNAL_MODEL_SETTING},
+    {0x2100, 0x1B, TYPE_U8, RO, "Burn-in status", {0}, SIGNAL_MODEL},
     ARRAY_OF_8(DIN_TRIGGER, 0x2400, "Input trigger modes", 1, 2, 1, 1, 1, 1, 1, 1),
     ARRAY_OF_8(DIN_FILTER, 0x2401, "Input filters", 100, 100, 2, 2, 2, 10, 2, 2),
     ARRAY_OF_8(DIN_FUNCTION, 0x2402, "Input functions", 1, 2, 13, 14, 15, 16, 15, 18),
@@ -129,19 +138,19 @@ static const Object objects[] = {
     ARRAY_OF_8_ALIKE(DOUT_POLARITY, 0x2407, "Output polarities", 1),
     ARRAY_OF_8(DOUT_FUNCTION, 0x2408, "Output functions", 1, 2, 3, 7, 11, 13, 6, 12),
     GROUP(0x2421, 0x08, "Braking"),
-    {0x2421, 0x01, TYPE_U8, RWS, "Use the internal brake resistor", {0}, RANGE(0, 1)},
+    {0x2421, 0x01, TYPE_U8, RWS, "Use the internal brake resistor", {0}, SIGNAL_BUILT_IN_RESISTOR, RANGE(0, 1)},
     {0x2421, 0x02, TYPE_U8, RWS, "Brake resistor resistance", {20}, SIGNAL_RESISTOR_RESISTANCE, &unit_ohm},
     {0x2421, 0x03, TYPE_U8, RWS, "Brake resistor overload time", {15}, SIGNAL_RESISTOR_OVERLOAD_TIME, &unit_s, RANGE(1, 255)},
     {0x2421, 0x04, TYPE_U16, RWS, "Brake resistor rated power", {100}, SIGNAL_RESISTOR_POWER, &unit_watt},
     {0x2421, 0x05, TYPE_U16, RWS, "User password", {0}, SIGNAL_MODEL},
-    {0x2421, 0x06, TYPE_U8, RW | ASSUMED, "Virtual braking", {0}},
-    {0x2421, 0x07, TYPE_U8, RW | ASSUMED, "Virtual braking current", {10}, SIGNAL_NONE, &unit_tenth_amp, RANGE(0, 100)},
-    {0x2421, 0x08, TYPE_U8, RWS, "Dynamic brake mode", {0}, RANGE(0, 2)},
+    {0x2421, 0x06, TYPE_U8, RW | ASSUMED, "Virtual braking", {0}, SIGNAL_MODEL_SETTING},
+    {0x2421, 0x07, TYPE_U8, RW | ASSUMED, "Virtual braking current", {10}, SIGNAL_VIRTUAL_BRAKING_CURRENT, &unit_tenth_amp, RANGE(0, 100)},
+    {0x2421, 0x08, TYPE_U8, RWS, "Dynamic brake mode", {0}, SIGNAL_DYNAMIC_BRAKE, &dynamic_brake_modes},
     GROUP(0x2500, 0x10, "Communication"),
     {0x2500, 0x04, TYPE_U32, RWS | RESTART, "Serial port 1 baud rate", {256000}},
     {0x2500, 0x05, TYPE_U32, RWS | RESTART, "Serial port 2 baud rate", {57600}},
-    {0x2500, 0x08, TYPE_U8, RWS | RESTART, "Serial port 2 protocol", {1}, RANGE(0, 1)},
-    {0x2500, 0x0C, TYPE_U8, RWS, "Communication id", {1}, RANGE(1, 126)},
+    {0x2500, 0x08, TYPE_U8, RWS | RESTART, "Serial port 2 protocol", {1}, SIGNAL_MODEL_SETTING, RANGE(0, 1)},
+    {0x2500, 0x0C, TYPE_U8, RWS, "Communication id", {1}, SIGNAL_MODEL_SETTING, RANGE(1, 126)},
     {0x2500, 0x0D, TYPE_U8, RWS | RESTART | ASSUMED, "CAN bit rate", {0}},
     {0x2500, 0x0E, TYPE_U8, RW, "Temporary baud rate code", {1}},
     {0x2500, 0x10, TYPE_U32, WO, "Factory password", {0}},
@@ -161,7 +170,7 @@ static const Object objects[] = {
     {0x3002, 0x13, TYPE_I32, RO | TX | ASSUMED, "Velocity integrator output", {0}, SIGNAL_INTEGRATOR_CURRENT, &unit_milliamp},
     {0x3002, 0x15, TYPE_I32, RO | ASSUMED, "Velocity loop output limit", {0}, SIGNAL_CURRENT_LIMIT_IN_FORCE, &unit_milliamp},
     {0x3002, 0x17, TYPE_I32, RO | TX | ASSUMED, "Filtered velocity feedback", {0}, SIGNAL_ACTUAL_VELOCITY, &unit_count_velocity},
-    {0x3002, 0x1F, TYPE_I16, RW | ASSUMED, "Immediate velocity command", {0}, SIGNAL_NONE, &unit_rpm},
+    {0x3002, 0x1F, TYPE_I16, RW | RX | ASSUMED, "Immediate velocity command", {0}, SIGNAL_IMMEDIATE_VELOCITY, &unit_rpm},
     {0x3002, 0x22, TYPE_I32, RO | TX | ASSUMED, "Velocity profile output", {0}, SIGNAL_DEMAND_VELOCITY, &unit_count_velocity},
     {0x3002, 0x25, TYPE_I32, RO | TX | ASSUMED, "Display speed", {0}, SIGNAL_ACTUAL_VELOCITY, &unit_rpm},
     {0x3002, 0x26, TYPE_U8, RWS, "Velocity feedback channel", {2}, SIGNAL_VELOCITY_FILTER_ORDER, &feedback_channels},
@@ -188,14 +197,14 @@ static const Object objects[] = {
     {0x3100, 0x04, TYPE_U8, RO | ASSUMED, "Hall state marks", {0}},
     {0x3100, 0x05, TYPE_U8, RO, "Active gain set", {0}, SIGNAL_GAIN_SET},
     {0x3100, 0x08, TYPE_I32, RO | ASSUMED, "Target position, low half", {0}, SIGNAL_TARGET_COUNTS, &unit_counts},
-    {0x3100, 0x0B, TYPE_U8, RWS, "Position table run mode", {0}, RANGE(0, 2)},
-    {0x3100, 0x0C, TYPE_U8, RWS, "Position table trigger mode", {0}, RANGE(0, 1)},
-    {0x3100, 0x0D, TYPE_U16, RWS, "Position table trigger delay", {100}, SIGNAL_NONE, &unit_ms},
+    {0x3100, 0x0B, TYPE_U8, RWS, "Position table run mode", {0}, SIGNAL_TABLE_MODE, RANGE(0, 2)},
+    {0x3100, 0x0C, TYPE_U8, RWS, "Position table trigger mode", {0}, SIGNAL_TABLE_TIMED, RANGE(0, 1)},
+    {0x3100, 0x0D, TYPE_U16, RWS, "Position table trigger delay", {100}, SIGNAL_TABLE_TRIGGER_DELAY, &unit_ms},
     {0x3100, 0x10, TYPE_U16, RWS, "Controlword of the enable input", {0x103F}, SIGNAL_LOCAL_CONTROLWORD},
     {0x3100, 0x19, TYPE_U16, RO | ASSUMED, "Connected motor model", {0}, SIGNAL_CONNECTED_MOTOR},
     {0x3100, 0x1C, TYPE_U16, RO | ASSUMED, "Current scale", {CURRENT_SCALE_A}, SIGNAL_CONSTANT},
-    {0x3100, 0x22, TYPE_U16, RW, "Jog speed", {100}, SIGNAL_NONE, &unit_rpm},
-    {0x3100, 0x24, TYPE_U8, RW, "Idle display", {0}},
+    {0x3100, 0x22, TYPE_U16, RW, "Jog speed", {100}, SIGNAL_JOG_SPEED, &unit_rpm},
+    {0x3100, 0x24, TYPE_U8, RW, "Idle display", {0}, SIGNAL_IDLE_DISPLAY},
     {0x3100, 0x26, TYPE_U16, RO, "Present load inertia", {0}, SIGNAL_TOTAL_INERTIA, &kg_mm2},
     {0x3100, 0x27, TYPE_U16, RO, "Measured inertia ratio", {30}, SIGNAL_LATEST_RATIO, &unit_tenth},
     {0x3100, 0x28, TYPE_I32, RO | ASSUMED, "Present torque-inertia coefficient", {0}, SIGNAL_INERTIA_CURRENT, &microamp_per_rps2},
@@ -212,12 +221,12 @@ static const Object objects[] = {
     {0x3200, 0x27, TYPE_I16, RO, "Online inertia ratio", {0}, SIGNAL_ONLINE_RATIO, &unit_tenth},
 
     GROUP(0x4010, 0x80, "Axis parameters"),
-    {0x4010, 0x0B, TYPE_U8, RWS | ASSUMED, "Pulse input mode", {0}},
+    {0x4010, 0x0B, TYPE_U8, RWS | ASSUMED, "Pulse input mode", {0}, SIGNAL_PULSES_BY_BUS, &pulse_modes},
     {0x4010, 0x12, TYPE_U8, RWS | RESTART, "Disable multi-turn data", {0}, SIGNAL_SINGLE_TURN, RANGE(0, 1)},
     {0x4010, 0x13, TYPE_U8, RWS | RESTART, "Automatic enable", {0}, SIGNAL_AUTO_ENABLE, &auto_enable_rules},
     {0x4010, 0x14, TYPE_U8, RWS, "Automatic fault reset", {0}, SIGNAL_AUTO_RESET, RANGE(0, 1)},
     {0x4010, 0x15, TYPE_U16, RWS, "Automatic fault reset time", {5000}, SIGNAL_AUTO_RESET_TIME, &unit_ms},
-    {0x4010, 0x16, TYPE_U8, RWS, "Velocity command source", {0}, RANGE(0, 2)},
+    {0x4010, 0x16, TYPE_U8, RWS, "Velocity command source", {0}, SIGNAL_VELOCITY_SOURCE, RANGE(0, 2)},
     {0x4010, 0x1C, TYPE_U16, RWS, "Torque filter bandwidth", {418}, SIGNAL_TORQUE_FILTER, &unit_hz, RANGE(0, 1000)},
     {0x4010, 0x1D, TYPE_U16, RWS, "Velocity feedback filter bandwidth", {300}, SIGNAL_VELOCITY_FILTER, &unit_hz, RANGE(10, 2000)},
     {0x4010, 0x1E, TYPE_U16, RWS | ASSUMED, "Integral limit 0", {PEAK_CURRENT}, SIGNAL_INTEGRAL_LIMIT, &unit_tenth_amp},
@@ -231,13 +240,13 @@ static const Object objects[] = {
     {0x4010, 0x27, TYPE_U16, RWS | ASSUMED, "Current loop integral gain", {640}, SIGNAL_CURRENT_INTEGRAL, &per_s},
     {0x4010, 0x28, TYPE_U16, RWS | ASSUMED, "Current loop proportional gain", {1600}, SIGNAL_CURRENT_GAIN, &hundredth_volt_per_amp},
     {0x4010, 0x2A, TYPE_U8, RWS, "Identify the motor automatically", {1}, SIGNAL_NAMEPLATE_RULE, RANGE(0, 1)},
-    {0x4010, 0x2B, TYPE_U8, RWS, "Position table automatic run", {0}, RANGE(0, 3)},
+    {0x4010, 0x2B, TYPE_U8, RWS, "Position table automatic run", {0}, SIGNAL_TABLE_AUTO_RUN, RANGE(0, 3)},
     {0x4010, 0x2C, TYPE_U16, RWS, "Position command low-pass", {1}, SIGNAL_COMMAND_LOW_PASS, &ticks, RANGE(1, 20000)},
     {0x4010, 0x2D, TYPE_U16, RWS, "Position command moving average", {1}, SIGNAL_COMMAND_AVERAGE, &ticks, RANGE(1, 2048)},
     {0x4010, 0x31, TYPE_I8, RWS | RESTART, "Power-on mode", {1}, SIGNAL_MODEL_SETTING, &modes},
-    {0x4010, 0x34, TYPE_U8, RWS | RESTART, "Stepper-style standstill", {0}, RANGE(0, 1)},
-    {0x4010, 0x3A, TYPE_U16, RWS, "Standstill start current", {30}, SIGNAL_NONE, &unit_tenth_amp},
-    {0x4010, 0x45, TYPE_U16, RWS, "Standstill hold current", {10}, SIGNAL_NONE, &unit_tenth_amp},
+    {0x4010, 0x34, TYPE_U8, RWS | RESTART, "Stepper-style standstill", {0}, SIGNAL_LOCK_AT_REST, RANGE(0, 1)},
+    {0x4010, 0x3A, TYPE_U16, RWS, "Standstill start current", {30}, SIGNAL_LOCK_START_CURRENT, &unit_tenth_amp},
+    {0x4010, 0x45, TYPE_U16, RWS, "Standstill hold current", {10}, SIGNAL_LOCK_HOLD_CURRENT, &unit_tenth_amp},
     {0x4010, 0x4A, TYPE_U8, RWS, "Software limits enabled", {0}, SIGNAL_SOFT_LIMITS_ENABLED, RANGE(0, 1)},
     {0x4010, 0x4C, TYPE_U8, RWS, "Gain switching mode", {0}, SIGNAL_GAIN_SWITCHING, RANGE(0, 2)},
     {0x4010, 0x4D, TYPE_U8, RWS, "Gain switching target set", {0}, SIGNAL_SWITCHED_GAIN_SET, RANGE(0, 3)},
@@ -249,7 +258,7 @@ static const Object objects[] = {
     {0x4010, 0x58, TYPE_U8, RWS, "Compare the current's magnitude", {0}, SIGNAL_COMPARE_MAGNITUDE, RANGE(0, 1)},
     {0x4010, 0x59, TYPE_U16, RWS, "Current compare time", {50}, SIGNAL_COMPARE_TIME, &unit_ms},
     {0x4010, 0x5A, TYPE_U16, RWS | ASSUMED, "Factory use", {0}},
-    {0x4010, 0x5B, TYPE_U32, RWS | RESTART, "Encoder output edges a turn", {10000}},
+    {0x4010, 0x5B, TYPE_U32, RWS | RESTART, "Encoder output edges a turn", {10000}, SIGNAL_DIVIDER_EDGES},
     {0x4010, 0x5F, TYPE_U8, RWS | RESTART, "Friction current, positive", {0}, SIGNAL_FRICTION_CURRENT, &unit_tenth_amp, RANGE(0, 100)},
     {0x4010, 0x60, TYPE_U8, RWS | RESTART, "Friction current, negative", {0}, SIGNAL_FRICTION_CURRENT, &unit_tenth_amp, RANGE(0, 100), .element = 1},
     {0x4010, 0x61, TYPE_U8, RWS, "Real-time functions", {1}, SIGNAL_ONLINE_FUNCTIONS},
@@ -271,8 +280,8 @@ static const Object objects[] = {
     {0x4010, 0x76, TYPE_U16, RWS, "Start compensation current", {0}, SIGNAL_START_CURRENT, &inner_current, RANGE(0, 1500)},
     {0x4010, 0x77, TYPE_U8, RWS, "Start compensation time", {15}, SIGNAL_START_TIME, &unit_ms},
     {0x4010, 0x78, TYPE_U16, RWS | RESTART | ASSUMED, "Stall current", {100}, SIGNAL_STALL_CURRENT, &unit_tenth_amp},
-    {0x4010, 0x79, TYPE_U16, RWS | RESTART, "Encoder output index width, in edges", {50}},
-    {0x4010, 0x80, TYPE_U32, RWS | ASSUMED, "Hybrid deviation limit", {50000}},
+    {0x4010, 0x79, TYPE_U16, RWS | RESTART, "Encoder output index width, in edges", {50}, SIGNAL_DIVIDER_INDEX_WIDTH},
+    {0x4010, 0x80, TYPE_U32, RWS | ASSUMED, "Hybrid deviation limit", {50000}, SIGNAL_MAX_LOAD_DEVIATION, &unit_distance},
     GAINS(0x4020, TYPE_U16, RWS, "Position loop bandwidth", 764, SIGNAL_POSITION_GAIN, &hundredth_hz),
     /* Stiffness level 13, which the position bandwidth matches: 27 Hz on three rotor inertias, and 21 ms. */
     GAINS(0x4024, TYPE_U32, RWS | ASSUMED, "Velocity proportional gain", 480, SIGNAL_VELOCITY_GAIN, &milliamp_per_rps),
@@ -307,15 +316,21 @@ static const Object objects[] = {
     {0x47FE, 0x0D, TYPE_U16, RWS | RESTART, "Resistance", {43}, SIGNAL_PHASE_RESISTANCE, &tenth_line_ohm},
     {0x47FE, 0x0E, TYPE_U8, RWS | RESTART, "Encoder baud rate index", {0}},
     {0x47FE, 0x0F, TYPE_U16, RWS | RESTART, "Maximum speed", {6000}, SIGNAL_MOTOR_MAX_SPEED, &unit_rpm},
-    {0x47FE, 0x10, TYPE_U32, RWS | RESTART | ASSUMED, "Multi-turn resolution", {65536}, SIGNAL_NONE, &unit_rev},
+    {0x47FE, 0x10, TYPE_U32, RWS | RESTART | ASSUMED, "Multi-turn resolution", {65536}, SIGNAL_MODEL_SETTING, &unit_rev},
     {0x47FE, 0x11, TYPE_U32, RWS | RESTART, "Single-turn resolution", {1 << 23}, SIGNAL_ENCODER_COUNTS, &unit_counts},
     {0x47FE, 0x12, TYPE_U8, RWS | RESTART, "Encoder type", {1}, SIGNAL_MODEL_SETTING},
-    {0x47FE, 0x13, TYPE_U16, RWS | RESTART, "Commutation mode", {1}, SIGNAL_SEARCH_AT_ENABLE, &commutation_modes},
+    {0x47FE, 0x13, TYPE_U16, RWS | RESTART, "Commutation mode", {1}, SIGNAL_SEARCH_AT_ENABLE, &inverted},
     {0x47FE, 0x14, TYPE_U16, RWS | RESTART, "Holding brake id", {0}, SIGNAL_HAS_BRAKE},
     {0x47FE, 0x15, TYPE_U16, RWS | RESTART, "Temperature sensor id", {0}},
 
     SCOPE_ROWS,
     TUNING_ROWS,
+    MACHINE_ROWS,
+    GROUP(0x5F47, 3, "Options that the manual gives no object"),
+    {0x5F47, 1, TYPE_U8, RWS, "Dynamic brake fitted", {0}, SIGNAL_DYNAMIC_BRAKE_MISSING, &inverted},
+    {0x5F47, 2, TYPE_U8, RW, "Begin an import", {0}, SIGNAL_MODEL, RANGE(0, 1)},
+    {0x5F47, 3, TYPE_I32, RW | RX, "Pulse count by bus", {0}, SIGNAL_BUS_PULSES, &unit_position},
+    TASK_TABLE_ROWS(&unit_counts),
 
     {0x603F, 0x00, TYPE_U16, RO | TX, "Error code", {0}, SIGNAL_ERROR_CODE},
     {0x6040, 0x00, TYPE_U16, RW | RX, "Controlword", {0}, SIGNAL_CONTROLWORD},

@@ -38,6 +38,8 @@ static const FaultType faults[] = {
     {0x7122, "commutation search",       CAUSE_COMMUTATION,        FAULT_COAST, ERROR_PROFILE},
     {0x7300, "encoder internal fault",   CAUSE_ENCODER_INTERNAL,   FAULT_COAST, ERROR_PROFILE},
     {0x7305, "encoder link lost",        CAUSE_ENCODER_LOST,       FAULT_COAST, ERROR_PROFILE},
+    {0x7306, "second encoder lost",      CAUSE_LOAD_ENCODER_LOST,  FAULT_COAST, ERROR_PROFILE},
+    {0x7307, "second encoder's index",   CAUSE_LOAD_INDEX,         FAULT_STOP,  ERROR_PROFILE},
     {0x7320, "encoder link noise",       CAUSE_ENCODER_NOISE,      FAULT_COAST, ERROR_PROFILE},
     {0x8100, "bus lost",                 CAUSE_BUS_LOST,           FAULT_STOP,  ERROR_BUS},
     {0x8400, "overspeed",                CAUSE_OVERSPEED,          FAULT_COAST, ERROR_PROFILE},
@@ -45,13 +47,29 @@ static const FaultType faults[] = {
     {0xFF01, "encoder battery low",      CAUSE_ENCODER_BATTERY,    FAULT_WARNING},
     {0xFF02, "drive overload warning",   CAUSE_DRIVE_LOAD_WARNING, FAULT_WARNING},
     {0xFF03, "motor overload warning",   CAUSE_MOTOR_LOAD_WARNING, FAULT_WARNING},
+    {0xFF04, "pulse input too fast",     CAUSE_PULSE_INPUT,        FAULT_STOP,  ERROR_VENDOR},
+    {0xFF05, "second encoder's counts",  CAUSE_LOAD_ENCODER_SETTING, FAULT_COAST, ERROR_VENDOR, .needs_restart = true},
+    {0xFF06, "deviation of the load",    CAUSE_LOAD_DEVIATION,     FAULT_STOP,  ERROR_VENDOR},
 };
+
+static const PanelGroup menu_groups[] = {
+    MENU_GROUP(0x606000, 0x609101, 0x609102, 0x609201, 0x609202, 0x200008, 0x608100, 0x608300, 0x608400, 0x607200),
+    MENU_GROUP(ITEM_STIFFNESS | 0x200302, 0x200301, 0x5F1001, 0x5F1002),
+    MENU_GROUP(0x201001, 0x201002, 0x201003, 0x201004, 0x201005, 0x201006, 0x201007, 0x201008),
+    MENU_GROUP(0x202001, 0x202002, 0x202003, 0x202004, 0x202005, 0x202006, 0x202007, 0x202008),
+    MENU_GROUP(0x609800, 0x607C00, 0x609901, 0x609902, 0x609A00, 0x205003),
+    MENU_GROUP(0x5F4802, 0x5F4801, ITEM_JOG),
+    MENU_GROUP(0x5F4803, 0x5F4804, 0x5F4805, 0x5F4806, TASK_TABLE_ITEMS),
+    {NULL, 0},
+};
+static const PanelMenu menu = {ITEM_SAVE | 0x101001, menu_groups, COUNT_OF(menu_groups), .shortcuts = {{5, 3}, {1, 3}}};
 /* clang-format on */
 
 enum { ERROR_HISTORY = 0x1003, STORE = 0x1010, RESTORE = 0x1011, RESTART_COMMAND = 0x207001 };
 
 static ObjectValue read_object(Drive *drive, const Object *object) {
     enum { DONE_ON_COMMAND = 1 };
+    if (object->index == PANEL_INDEX) return panel_read(drive, &menu, (PanelWord)object->element);
     if (object->index == ERROR_HISTORY) return (ObjectValue){drive->storage.history.count};
     return (ObjectValue){object->index == STORE || object->index == RESTORE ? DONE_ON_COMMAND : 0};
 }
@@ -73,6 +91,8 @@ static Abort write_object(Drive *drive, const Object *object, ObjectValue value)
     if (object->index == ERROR_HISTORY) {
         if (value.u != 0) return ABORT_VALUE;
         drive_clear_history(drive);
+    } else if (object->index == PANEL_INDEX) {
+        panel_press(drive, &menu, value.u);
     } else if (object_address(object) == RESTART_COMMAND) {
         drive->restart_requested |= value.u != 0;
     } else if (!drive_command_encoder(drive, 0, value.u)) {
@@ -97,7 +117,7 @@ static Abort write_object(Drive *drive, const Object *object, ObjectValue value)
         .too_hot_c = 88, \
         .too_cold_c = -10, \
     }, \
-    .profile = {.min_counts_per_unit = 0x1p-7F, .max_counts_per_unit = 0x1p23F}, \
+    .profile = {.min_counts_per_unit = 0x1p-7F, .max_counts_per_unit = 0x1p23F, .machine_functions = true}, \
     .kit = { \
         .motor = "CM10-B60T01330B", \
         .encoder_counts = 1 << 23, \
@@ -111,7 +131,7 @@ static Abort write_object(Drive *drive, const Object *object, ObjectValue value)
         .input_wiring = {INPUT_LIMIT_NEGATIVE, INPUT_LIMIT_POSITIVE, INPUT_HOME, INPUT_PROBE_1, INPUT_PROBE_2}, \
     }, \
     .files = &standard_files, \
-    .hooks = {.read = read_object, .write = write_object}
+    .hooks = {.read = read_object, .write = write_object, .poll = panel_poll}
 /* clang-format on */
 
 static const CanopenTraits canopen_traits = {.node_id_address = 0x208000};

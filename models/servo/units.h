@@ -3,11 +3,12 @@
 
 #include "drive/profile/axis.h"
 #include "models/canopen_rows.h"
+#include "models/machine_rows.h"
 #include "models/scope_rows.h"
 #include "models/tuning_rows.h"
 
 /* clang-format off */
-#define COMMON_MODES SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10)
+#define COMMON_MODES SAME(-3), SAME(0), SAME(1), SAME(3), SAME(4), SAME(6), SAME(8), SAME(9), SAME(10)
 static const Unit ethercat_modes = CHOICES(BASE_CHOICE, COMMON_MODES);
 static const Unit canopen_modes = CHOICES(BASE_CHOICE, COMMON_MODES, SAME(7));
 static const Unit homing_methods =
@@ -36,10 +37,14 @@ static const Unit auto_homing_rules =
 static const Unit input_functions = CHOICES(BASE_CHOICE,
     {0, INPUT_NONE}, {1, INPUT_LIMIT_NEGATIVE}, {2, INPUT_LIMIT_POSITIVE}, {3, INPUT_HOME}, {4, INPUT_PROBE_1},
     {5, INPUT_PROBE_2}, {6, INPUT_ENABLE}, {7, INPUT_FAULT_RESET}, {8, INPUT_QUICK_STOP}, {9, INPUT_HALT},
-    {10, INPUT_START_HOMING}, {11, INPUT_CLEAR_POSITION}, {12, INPUT_GAIN_BIT_0}, {13, INPUT_GAIN_BIT_1});
+    {10, INPUT_START_HOMING}, {11, INPUT_CLEAR_POSITION}, {12, INPUT_GAIN_BIT_0}, {13, INPUT_GAIN_BIT_1},
+    {14, INPUT_TASK_BIT_0}, {15, INPUT_TASK_BIT_1}, {16, INPUT_TASK_BIT_2}, {17, INPUT_TASK_BIT_3}, {18, INPUT_TASK_BIT_4},
+    {19, INPUT_CONDITION_0}, {20, INPUT_CONDITION_1}, {21, INPUT_START_TASKS}, {22, INPUT_FINISH_TASKS},
+    {23, INPUT_PAUSE_TASKS}, {24, INPUT_TRIGGER_SCOPE});
 static const Unit output_functions = CHOICES(BASE_CHOICE,
     {0, OUTPUT_NONE}, {1, OUTPUT_READY}, {2, OUTPUT_FAULT}, {3, OUTPUT_ENABLED}, {4, OUTPUT_TARGET_REACHED},
-    {5, OUTPUT_STANDSTILL}, {6, OUTPUT_HOMED}, {7, OUTPUT_AT_LIMIT}, {8, OUTPUT_BRAKE_RELEASED});
+    {5, OUTPUT_STANDSTILL}, {6, OUTPUT_HOMED}, {7, OUTPUT_AT_LIMIT}, {8, OUTPUT_BRAKE_RELEASED},
+    {9, OUTPUT_TASK_BIT_0}, {10, OUTPUT_TASK_BIT_1}, {11, OUTPUT_TASK_BIT_2});
 static const Unit nameplate_rules = CHOICES(BASE_CHOICE, {0, NAMEPLATE_IGNORED}, {1, NAMEPLATE_OFFERED});
 
 static const Unit ticks = {"62.5 us", BASE_CORE, 1};
