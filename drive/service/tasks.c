@@ -27,7 +27,7 @@ static int8_t mode_for(unsigned table_mode) {
 }
 
 static bool axis_is_ready(const Axis *axis, unsigned table_mode) {
-    return power_runs_mode(&axis->power) && axis->mode == mode_for(table_mode);
+    return power_runs_mode(&axis->power) && axis->mode == mode_for(table_mode) && !homing_runs_by_itself(axis);
 }
 
 static bool has_run_out(const Tasks *tasks, unsigned number) {

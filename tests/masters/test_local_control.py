@@ -1,0 +1,195 @@
+"""Moving without a master's set-points: jog, simulated terminals, mode -3, and pulse and analogue commands."""
+
+import pytest
+from harness import Control, Mode, State
+from machine import UNITS_PER_REV, refusal
+
+JOG, DEAD_MAN, JOG_STATE = "5F40:01", "5F40:05", "5F40:06"
+LEAVE, HOLD, FORWARD, BACKWARD, SHUTTLE = range(5)
+JOG_SPEED = {"cd300e": "3100:22", "servo": "5F48:01"}
+IMMEDIATE = {"cd300e": "3002:1F", "servo": "5F48:08"}
+SOURCE = {"cd300e": "4010:16", "servo": "5F48:07"}
+PULSE_FAULT = {"cd300e": 0x7306, "servo": 0xFF04}
+
+
+def rpm(machine):
+    return machine.plant()["speed_rpm"]
+
+
+def test_jog_enables_the_axis_turns_it_and_disables_it_again(start_machine, model):
+    machine = start_machine(model)
+    machine.write(JOG, FORWARD)
+    machine.wait(0.4)
+    assert (machine.state, machine.inputs.mode_display, rpm(machine)) == (
+        State.OPERATION_ENABLED,
+        -1,
+        pytest.approx(100, abs=1),
+    )
+    machine.configure({JOG_SPEED[model]: 600, JOG: BACKWARD})
+    machine.wait(0.5)
+    assert rpm(machine) == pytest.approx(-600, abs=3)
+    machine.write(JOG, LEAVE)
+    machine.wait_for(lambda: machine.state != State.OPERATION_ENABLED, step_s=0.002)
+    assert (machine.read(JOG_STATE), rpm(machine)) == (LEAVE, pytest.approx(0, abs=4))
+
+
+def test_jog_stops_unless_its_command_is_repeated(start_machine, model):
+    machine = start_machine(model, {DEAD_MAN: 200})
+    for _ in range(4):
+        machine.write(JOG, FORWARD)
+        machine.wait(0.18)
+        assert rpm(machine) == pytest.approx(100, abs=2)
+    machine.wait(0.25)
+    assert (machine.read(JOG_STATE), machine.state, rpm(machine)) == (
+        HOLD,
+        State.OPERATION_ENABLED,
+        pytest.approx(0, abs=1),
+    )
+
+
+def test_shuttling_turns_round_at_both_points(start_machine, model):
+    machine = start_machine(model, {DEAD_MAN: 0, JOG_SPEED[model]: 600, "5F40:02": 10_000, "5F40:03": -5000})
+    machine.write(JOG, SHUTTLE)
+    for point_rev in (1, -0.5, 1, -0.5):
+        machine.wait_for(lambda at=point_rev: abs(machine.shaft_rev - at) < 0.001, step_s=0.01)
+        machine.wait(0.18)
+        assert machine.shaft_rev == pytest.approx(point_rev, abs=0.001)
+
+
+@pytest.mark.parametrize("ending", ["fault", "controlword"])
+def test_a_fault_or_a_new_controlword_ends_jogging_for_good(start_machine, model, ending):
+    machine = start_machine(model, {DEAD_MAN: 0})
+    machine.write(JOG, FORWARD)
+    machine.wait(0.1)
+    if ending == "fault":
+        machine.rig.fault(1, 0x8611)
+        machine.wait(0.1)
+        machine.reset_fault()
+    else:
+        machine.send(Control.SHUTDOWN)
+    machine.enable(Mode.PV)
+    machine.wait(0.3)
+    assert (machine.read(JOG_STATE), machine.inputs.mode_display, rpm(machine)) == (LEAVE, 3, pytest.approx(0, abs=1))
+
+
+def test_jog_borrows_an_enabled_axis_and_obeys_its_limits(start_machine, model):
+    machine = start_machine(model, {DEAD_MAN: 0}, limit_positive_rev=0.6)
+    machine.enable(Mode.PP)
+    machine.write(JOG, FORWARD)
+    machine.wait(0.6)
+    assert machine.shaft_rev == pytest.approx(0.62, abs=0.03)
+    machine.write(JOG, BACKWARD)
+    machine.wait(0.3)
+    machine.write(JOG, LEAVE)
+    machine.wait(0.2)
+    assert machine.shaft_rev == pytest.approx(0.12, abs=0.04)
+    machine.move(0)
+    assert machine.shaft_rev == pytest.approx(0, abs=0.002)
+
+
+def test_simulated_inputs_and_outputs_replace_only_their_pins(start_machine, model):
+    machine = start_machine(model, {"2010:01": 6} if model == "servo" else {}, input5="on", input6="on")
+    machine.configure({"5F41:02": 0b000011, "5F41:01": 0b100001, "5F41:04": 0b110, "5F41:03": 0b011})
+    machine.wait(0.25)
+    assert machine.state == State.OPERATION_ENABLED
+    assert (machine.read("5F41:05"), machine.read("5F41:07"), machine.inputs.digital_inputs >> 16) == (0x11, 0x30, 0x11)
+    assert (machine.plant()["output1"], machine.plant()["output2"], machine.read("5F41:06") & 3) == (False, True, 2)
+    machine.configure({"5F41:01": 0, "5F41:03": 0})
+    machine.wait(0.25)
+    assert (machine.state, machine.plant()["output1"]) == (State.READY_TO_SWITCH_ON, True)
+
+
+def test_an_input_triggers_the_scope(start_machine, model):
+    function = {"2402:06": 19} if model == "cd300e" else {"2010:06": 24}
+    machine = start_machine(model, function)
+    machine.configure({"5F00:04": 1, "5F00:05": 1e6, "5F00:01": 1})
+    machine.wait(0.1)
+    assert machine.read("5F02:01") == 2
+    machine.plant(input6="on")
+    machine.wait(0.1)
+    assert machine.read("5F02:01") == 5
+
+
+def test_mode_minus_3_steps_the_velocity_whatever_the_ramps(start_machine, model):
+    machine = start_machine(model, {"6083": 1000})
+    machine.enable(-3)
+    machine.write(IMMEDIATE[model], 200)
+    machine.wait(0.008)
+    assert (machine.inputs.mode_display, machine.read("606B")) == (-3, round(200 / 60 * UNITS_PER_REV))
+    assert rpm(machine) > 150
+    machine.wait(0.2)
+    assert rpm(machine) == pytest.approx(200, abs=1)
+
+
+@pytest.mark.parametrize("mode", [Mode.PV, -3])
+def test_the_voltage_sets_the_velocity_less_its_offset_and_dead_band(start_machine, model, mode):
+    machine = start_machine(model, {SOURCE[model]: 1, "5F44:03": 1800, "5F44:05": 500, "5F44:06": 1000})
+    machine.enable(mode)
+    for volts, expected_rpm in ((1.4, 0), (6, 900), (-3.5, -600)):
+        machine.plant(analogue_v=volts)
+        machine.wait(0.5)
+        assert (rpm(machine), machine.read("5F44:09")) == pytest.approx((expected_rpm, volts * 1000), abs=5)
+
+
+def test_the_voltage_sets_the_torque(start_machine, model):
+    machine = start_machine(model, {"5F44:02": 1}, jammed=True, analogue_v=-5)
+    machine.enable(Mode.PT)
+    machine.wait(0.1)
+    assert machine.plant()["torque_nm"] == pytest.approx(-1.27 / 2, rel=0.03)
+
+
+def test_the_pulse_rate_sets_the_velocity_and_too_high_a_one_trips(start_machine, model):
+    machine = start_machine(model, {SOURCE[model]: 2, "5F44:08": 200_000}, pulse_hz=-100_000)
+    machine.enable(Mode.PV)
+    machine.wait(0.5)
+    assert (rpm(machine), machine.read("5F44:0A")) == pytest.approx((-600, -100_000), rel=0.005)
+    machine.plant(pulse_hz=205_000)
+    machine.wait_for(lambda: machine.state == State.FAULT)
+    assert machine.inputs.error_code == PULSE_FAULT[model]
+    machine.plant(pulse_hz=0)
+    machine.reset_fault()
+    assert machine.state == State.SWITCH_ON_DISABLED
+
+
+def test_no_pulse_is_lost_in_position_but_those_into_a_limit(start_machine, model):
+    machine = start_machine(model, {"5F44:01": 1, "6092:01": 3000}, position_rev=0, limit_negative_rev=-1)
+    machine.enable(Mode.PP)
+    for pulse_hz, pulses in ((12_345, 7001), (-777, 101)):
+        machine.plant(pulses_left=pulses, pulse_hz=pulse_hz)
+        machine.wait(pulses / abs(pulse_hz) + 0.3)
+    assert machine.shaft_rev == pytest.approx(6900 / 3000, abs=0.1 / 3000)
+    machine.plant(pulses_left=15_000, pulse_hz=-9000)
+    machine.wait(2)
+    stopped_rev = machine.shaft_rev
+    assert stopped_rev == pytest.approx(-1.04, abs=0.04)
+    machine.plant(pulses_left=1500, pulse_hz=9000)
+    machine.wait(0.5)
+    assert machine.shaft_rev == pytest.approx(stopped_rev + 0.5, abs=0.001)
+
+
+@pytest.mark.hints("watchdog")
+def test_the_cd300e_takes_pulses_by_bus_and_trips_when_that_is_lost(start_rig, start_master):
+    rig = start_rig("cd300e", objects={"5F44:01": 1, "4010:0B": 3}, plant={"position_rev": 0, "pulse_hz": 5000})
+    master = start_master(rig)
+    master.to_op()
+    master.enable(Mode.PP)
+    master.drives[0].write("5F47:03", 500)
+    master.run(0.3)
+    assert rig.plant(1)["load_position_rev"] == pytest.approx(0.05, abs=1e-4)
+    rig.step(0.3)
+    assert 0x7306 in [rig.get(1, f"4039:0{slot}") for slot in (1, 2)]
+
+
+@pytest.mark.hints("sdo-refused", "reset-cause-present")
+def test_an_import_locks_the_cd300e_until_it_has_restarted(start_machine):
+    machine = start_machine("cd300e")
+    machine.enable(Mode.PP)
+    assert refusal(machine.write, "5F47:02", 1) == 0x08000022
+    machine.disable()
+    machine.configure({"5F47:02": 1, "4010:1D": 450, "1010:01": 1})
+    machine.wait(0.1)
+    machine.reset_fault()
+    assert (machine.state, machine.inputs.error_code) == (State.FAULT, 0xFF08)
+    machine.power_cycle()
+    machine.spin(1)
+    assert machine.read("4010:1D") == 450
