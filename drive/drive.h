@@ -6,6 +6,7 @@
 #include "drive/hardware.h"
 #include "drive/model.h"
 #include "drive/profile/axis.h"
+#include "drive/service/panel.h"
 #include "drive/storage/files.h"
 #include "drive/storage/storage.h"
 
@@ -31,9 +32,12 @@ typedef struct Drive {
     BusLink bus;
     Storage storage;
     Files files;
+    Panel panel;
     const Object *last_ignored;        /* so that a value refused in every cycle is reported once */
     uint32_t model_state[8];           /* for the model's hooks */
     uint8_t address_switches;          /* as they were at power-up */
+    uint8_t serial_unit;               /* a model's choice of Modbus unit, in place of the board's; or 0 */
+    bool serial_silent;                /* the serial port is set to another protocol */
     bool restart_requested;            /* the board should restart the firmware once no reply is waiting to go out */
     uint32_t scope_words[SCOPE_WORDS]; /* last, so that a start need not clear them */
 } Drive;

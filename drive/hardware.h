@@ -66,6 +66,9 @@ typedef struct {
     uint8_t encoder_command; /* EncoderCommand bits, for one tick */
     bool brake_released;     /* current flows in the holding brake's coil */
     bool chopper_on;         /* the brake resistor is across the link */
+    /* Option. A quadrature generator puts out edges until it has reached this count, which wraps. */
+    bool divider_index;
+    uint32_t divider_count;
 } AxisOutputs;
 
 /* NOR flash: erasing sets a sector to 0xFF, and programming writes whole erased words. */

@@ -237,6 +237,7 @@ READING(CURRENT_D,               feedback->current_d_a)
 READING(VOLTAGE_D,               axis->control.foc.voltage_v.d)
 READING(VOLTAGE_Q,               axis->control.foc.voltage_v.q)
 
+#include "drive/service/signal_list.h"
 #include "drive/tuning/signal_list.h"
 
 /* The scope. */

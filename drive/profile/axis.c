@@ -42,6 +42,7 @@ void axis_start(Axis *axis, const AxisSamples *samples) {
     axis->mistakes.target_position = axis->settings.target_position;
     power_start(axis);
     homing_power_up(axis);
+    if (axis->traits->machine_functions) machine_start(axis, samples);
     inputs_start(axis, samples);
     limits_configure(axis);
     faults_follow_causes(axis);
@@ -79,6 +80,7 @@ static void follow_position_polarity(Axis *axis) {
 void axis_command(Axis *axis) {
     const ModelHooks *hooks = &axis->drive->setup.model->hooks;
     if (hooks->command) hooks->command(axis->drive, axis->number);
+    if (axis->traits->machine_functions) machine_command(axis);
     follow_position_polarity(axis);
     const uint16_t rising_bits = power_command(axis);
     modes_command(axis, (rising_bits & CONTROL_START) != 0);
@@ -88,13 +90,14 @@ void axis_command(Axis *axis) {
     mistakes_check_commands(axis, (rising_bits & CONTROL_START) != 0);
 }
 
-static void supervise(Axis *axis, const AxisOutputs *outputs) {
+static void supervise(Axis *axis, const AxisSamples *samples, const AxisOutputs *outputs) {
     protect_supervise(&axis->protect, &axis->drive->setup.model->ratings, &axis->control,
                       outputs->bridge == BRIDGE_SWITCHING);
     faults_follow_causes(axis);
     windows_supervise(axis);
     power_supervise(axis);
     gear_follow(&axis->gear, axis_feedback(axis)->position);
+    if (axis->traits->machine_functions) machine_supervise(axis, samples);
     axis_command(axis);
     mistakes_supervise(axis);
     outputs_supervise(axis);
@@ -117,11 +120,12 @@ static void serve_encoder_command(Axis *axis, const AxisSamples *samples, AxisOu
 void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     serve_encoder_command(axis, samples, outputs);
     control_sense(&axis->control, samples);
+    if (axis->machine.senses) machine_sense(axis, samples, outputs);
     protect_tick(&axis->protect, &axis->drive->setup.model->ratings, &axis->control, samples, outputs);
     if (axis->protect.causes != axis->faults.detected) faults_follow_causes(axis);
     inputs_tick(axis, samples);
     probes_tick(axis, samples);
-    if (axis->drive->ticks % TICKS_PER_MS == 0) supervise(axis, outputs);
+    if (axis->drive->ticks % TICKS_PER_MS == 0) supervise(axis, samples, outputs);
 
     limits_tick(axis);
     if (power_runs_mode(&axis->power))
@@ -131,6 +135,8 @@ void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     if (axis->demand.mode != CONTROL_POSITION) axis->demand.motion.position = axis_feedback(axis)->position;
     if (axis->tuning.busy)
         tuning_actuate(axis, samples, outputs);
+    else if (axis->machine.standstill.locked)
+        standstill_actuate(axis, samples, outputs);
     else
         control_actuate(&axis->control, &axis->demand, samples, outputs);
     outputs_tick(axis, outputs);

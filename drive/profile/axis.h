@@ -21,6 +21,7 @@
 #include "drive/profile/windows.h"
 #include "drive/protect/protect.h"
 #include "drive/service/inputs.h"
+#include "drive/service/machine.h"
 #include "drive/service/outputs.h"
 #include "drive/service/scope.h"
 #include "drive/tuning/tuning.h"
@@ -65,6 +66,7 @@ typedef struct Axis {
     uint8_t encoder_restart_in; /* ticks until the cleared turn count arrives */
 
     Tuning tuning;
+    MachineFunctions machine;
 } Axis;
 
 /* Gives the settings that a model may leave unbound their neutral values. */

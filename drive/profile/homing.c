@@ -99,7 +99,8 @@ static void go_to_index_after(Axis *axis, Position position) {
 
 static void found_edge(Axis *axis, Position edge) {
     if (axis->homing.method.mark == MARK_INDEX_AFTER_EDGE) {
-        go_to_index_after(axis, edge);
+        go_to_index_after(
+            axis, position_add(edge, position_from_rev((float)axis->homing.method.final * axis->homing.mask_zone_rev)));
     } else if (axis->traits->home_where_stopped) {
         axis->homing.step = HOMING_STOPPING;
         stop(axis);

@@ -29,7 +29,8 @@ typedef struct {
     float fast_rps, slow_rps, acceleration_rps2;
     float offset_speed_rps; /* 0 for the slow speed */
     float hard_stop_current_a;
-    uint8_t auto_rule; /* AutoRule */
+    float mask_zone_rev; /* an index this near after the edge is passed over */
+    uint8_t auto_rule;   /* AutoRule */
 
     HomingMethod method;
     int8_t started_number;

@@ -21,13 +21,16 @@ static const ModeOfOperation *const modes[] = {
     &cyclic_position_mode,  &cyclic_velocity_mode,  &cyclic_torque_mode,  &interpolated_position_mode,
 };
 
-static const ModeOfOperation *find_mode(int8_t mode) {
+static const ModeOfOperation *find_mode(const Axis *axis, int8_t mode) {
+    const ModeOfOperation *own = axis->traits->machine_functions ? machine_mode(axis, mode) : NULL;
+    if (own) return own;
     for (size_t n = 0; n < COUNT_OF(modes); n++)
         if (modes[n]->mode == mode) return modes[n];
     return &no_mode;
 }
 
 static int8_t wanted_mode(const Axis *axis) {
+    if (axis->machine.jog.state != JOG_OFF) return MODE_JOG;
     if (homing_runs_by_itself(axis)) return MODE_HOMING;
     if (input_is_assigned(&axis->inputs, INPUT_MODE_BIT_0) || input_is_assigned(&axis->inputs, INPUT_MODE_BIT_1))
         return axis->traits->input_modes[inputs_number(&axis->inputs, INPUT_MODE_BIT_0)];
@@ -37,7 +40,7 @@ static int8_t wanted_mode(const Axis *axis) {
 static void enter_mode(Axis *axis, bool was_held) {
     Demand *demand = &axis->demand;
     const Feedback *feedback = axis_feedback(axis);
-    const ModeOfOperation *mode = find_mode(axis->mode);
+    const ModeOfOperation *mode = find_mode(axis, axis->mode);
     /* Between position modes the demand carries on, lag and all. Otherwise the truth is the only common ground. */
     if (demand->mode != CONTROL_POSITION || mode->control != CONTROL_POSITION)
         demand->motion.position = feedback->position;
@@ -59,9 +62,10 @@ void modes_command(Axis *axis, bool start) {
     const int8_t mode = wanted_mode(axis);
     /* While the brake opened: what moves then is the load settling, and no motion to carry on. */
     const bool was_held = !axis->running_mode && axis->demand.mode == CONTROL_POSITION;
-    if (axis->running_mode && (!running || mode != axis->mode)) {
+    if (axis->running_mode && (!running || mode != axis->mode || find_mode(axis, mode) != axis->running_mode)) {
         if (axis->mode == MODE_HOMING) homing_interrupt(axis);
-        if (running && axis->traits->starts_on_mode_change && (axis->power.controlword & CONTROL_START)) start = true;
+        const bool changes = running && mode != axis->mode && axis->mode != MODE_JOG;
+        if (changes && axis->traits->starts_on_mode_change && (axis->power.controlword & CONTROL_START)) start = true;
         axis->running_mode = NULL;
     }
     if (mode != axis->mode) {

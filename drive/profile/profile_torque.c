@@ -5,8 +5,10 @@
 
 static float target_nm(const Axis *axis) {
     if (modes_halted(axis)) return 0;
-    return clamp(axis_torque_sign(axis) * axis->settings.target_torque_nm, axis->demand.torque_min_nm,
-                 axis->demand.torque_max_nm);
+    const CommandInputs *inputs = &axis->machine.command_inputs;
+    const float wanted_nm = inputs->analogue_torque ? command_inputs_share(inputs) * inputs->full_scale_nm
+                                                    : axis->settings.target_torque_nm;
+    return clamp(axis_torque_sign(axis) * wanted_nm, axis->demand.torque_min_nm, axis->demand.torque_max_nm);
 }
 
 static void enter(Axis *axis) {

@@ -17,10 +17,11 @@ static void command(Axis *axis, bool start) {
     ProfileVelocity *mode = &axis->profile_velocity;
     const bool halted = modes_halted(axis);
     const float top_rps = ramps_top_speed_rps(axis);
-    const float velocity_rps =
-        halted ? 0 : clamp(axis_velocity_sign(axis) * axis->settings.target_velocity_rps, -top_rps, top_rps);
-    PlannerLimits limits =
-        halted ? ramps_for_stop(axis, (StopAction)axis->settings.halt_action) : ramps_for_profile(axis);
+    float wanted_rps = axis->settings.target_velocity_rps;
+    PlannerLimits limits = ramps_for_profile(axis);
+    if (axis->traits->machine_functions) machine_choose_velocity(axis, &wanted_rps, &limits);
+    if (halted) limits = ramps_for_stop(axis, (StopAction)axis->settings.halt_action);
+    const float velocity_rps = halted ? 0 : clamp(axis_velocity_sign(axis) * wanted_rps, -top_rps, top_rps);
     /* A ramp of 0 leaves the speed as it is. */
     const float next_to_nothing_rps2 = 1e-9F;
     limits.acceleration_rps2 = larger(limits.acceleration_rps2, next_to_nothing_rps2);

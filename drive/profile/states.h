@@ -13,6 +13,8 @@ typedef enum {
 } PowerState;
 
 typedef enum {
+    MODE_IMMEDIATE_VELOCITY = -3, /* these two are not the standard's */
+    MODE_JOG = -1,
     MODE_NONE = 0,
     MODE_PROFILE_POSITION = 1,
     MODE_PROFILE_VELOCITY = 3,

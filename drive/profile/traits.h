@@ -26,5 +26,7 @@ typedef struct {
     bool probe_setup_latched;         /* a probe reads its bits of 60B8h only as it is enabled */
     bool forcing_needs_bus;           /* 60FEh acts only while the bus is operational */
     bool forcing_needs_user_function; /* 60FEh acts only on outputs set to OUTPUT_USER */
+    bool machine_functions;           /* it has those of service/machine.h */
+    bool tasks_in_counts;             /* the task table's positions are encoder counts, not position units */
     bool brake_bit_releases;          /* bit 0 of 60FEh releases the brake rather than setting it */
 } ProfileTraits;

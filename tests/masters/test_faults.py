@@ -36,12 +36,18 @@ CODES = {
     "motor data": (0xFF0B, 0x7120),
     "overspeed": (None, 0x8400),
     "commutation search": (0x7122, 0x7122),  # tests/drive/tuning causes it
+    "pulse input": (0x7306, 0xFF04),  # this and the next are provoked in test_local_control.py
+    "import": (0xFF08, None),
+    "second encoder's setting": (0xFF0C, 0xFF05),  # these four in test_servo_options.py
+    "second encoder lost": (0xFF0E, 0x7306),
+    "second encoder's index": (0x7307, 0x7307),
+    "load's deviation": (0xFF0D, 0xFF06),
     "battery warning": (0x0001, 0xFF01),
     "drive warning": (0x0002, 0xFF02),
     "motor warning": (0x0003, 0xFF03),
 }
 INJECTION_ONLY = {
-    "cd300e": {0x7305, 0x7306, 0x7307, 0xFF00, 0xFF03, 0xFF05, 0xFF06, 0xFF08, 0xFF0C, 0xFF0D, 0xFF0E},
+    "cd300e": {0x7305, 0xFF00, 0xFF03, 0xFF05, 0xFF06},
     "servo": set(),
 }
 DEVICE_STATE = 0x08000022
