@@ -1,0 +1,14 @@
+// Tables as CSV in which text stays text.
+
+type Cell = string | number | null | undefined;
+
+function field(cell: Cell): string {
+  if (typeof cell !== "string") return String(cell ?? "");
+  // A spreadsheet would run such a cell as a formula, quoted or not.
+  const inert = /^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell;
+  return `"${inert.replaceAll('"', '""')}"`;
+}
+
+export function toCsv(rows: Cell[][]): Blob {
+  return new Blob([rows.map((row) => `${row.map(field).join(",")}\r\n`).join("")], { type: "text/csv" });
+}
