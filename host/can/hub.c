@@ -205,6 +205,20 @@ static bool obey(Hub *hub, HubSocket *socket, uint64_t sent_ns, struct can_frame
     return outcome == CYCLIC_SEND_NOW;
 }
 
+void hub_take_options(Hub *hub) {
+    for (bool taken = true; taken;) {
+        gather(hub);
+        taken = false;
+        for (size_t i = hub->count; i-- > 0;) { /* backwards, since one may be dropped */
+            HubSocket *socket = hub->sockets[i];
+            if (!socket->packet_bytes || socket->packet.head.kind != WIRE_OPTIONS) continue;
+            struct can_frame none;
+            obey(hub, socket, 0, &none);
+            taken = true;
+        }
+    }
+}
+
 static void set_timer(Hub *hub, uint64_t time_ns) {
     if (time_ns == hub->timer_ns) return;
     hub->timer_ns = time_ns;

@@ -28,4 +28,6 @@ void hub_remove(const Hub *hub);
 
 /* Takes the next frame that a socket has sent, and gives it to the other sockets. False if there is none. */
 bool hub_receive(Hub *hub, WireFrame *frame);
+/* Acts on the binds and filters that wait, as the kernel would have at once. Call hub_receive before the next poll. */
+void hub_take_options(Hub *hub);
 void hub_send(Hub *hub, const WireFrame *frame);

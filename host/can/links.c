@@ -68,10 +68,12 @@ static void send_by_socketcan(CanLinks *links, const WireFrame *frame) {
 static bool receive_from(CanLinks *links, bool slcan, WireFrame *frame) {
     if (slcan) {
         if (!slcan_receive(&links->slcan, frame)) return false;
+        if (!links->kernel.is_open) hub_take_options(&links->hub); /* a socket that was bound before must hear it */
         send_by_socketcan(links, frame);
     } else {
         if (!(links->kernel.is_open ? kernel_port_receive(&links->kernel, frame) : hub_receive(&links->hub, frame)))
             return false;
+        slcan_take_commands(&links->slcan); /* likewise a channel that was opened before */
         slcan_send(&links->slcan, frame);
     }
     return true;

@@ -103,7 +103,7 @@ static bool finish_line(Slcan *slcan, WireFrame *frame) {
     const bool sound = size < sizeof slcan->line && !memchr(slcan->line, '\0', size);
     if (sound) slcan->line[size] = '\0';
     if (sound && slcan->channel == SLCAN_OPEN && parse_frame(slcan->line, &frame->frame)) {
-        frame->head = (WireHead){WIRE_VERSION, WIRE_FRAME, .time_ns = clock_ns(CLOCK_REALTIME)};
+        frame->head = (WireHead){WIRE_VERSION, WIRE_FRAME, .time_ns = slcan->input_ns};
         return true;
     }
     (void)write_line(slcan, sound ? obey(slcan, slcan->line) : REFUSED);
@@ -113,6 +113,8 @@ static bool finish_line(Slcan *slcan, WireFrame *frame) {
 static bool refill(Slcan *slcan) {
     slcan->input_taken = 0;
     slcan->input_bytes = pty_read(&slcan->pty, slcan->input, sizeof slcan->input);
+    /* One stamp for a burst, or a rig that is behind would have to catch up anew before each of its frames. */
+    slcan->input_ns = clock_ns(CLOCK_REALTIME);
     if (slcan->pty.deserted) { /* as if the adapter had been unplugged */
         switch_channel(slcan, SLCAN_CLOSED);
         slcan->stamps = false;
@@ -121,7 +123,7 @@ static bool refill(Slcan *slcan) {
     return slcan->input_bytes > 0;
 }
 
-bool slcan_receive(Slcan *slcan, WireFrame *frame) {
+static bool read_frame(Slcan *slcan, WireFrame *frame) {
     enum { READS_A_CALL = 16 }; /* so that a stream of noise cannot hold us */
     backlog_flush(&slcan->backlog);
     for (unsigned reads = 0; slcan->input_taken < slcan->input_bytes || (reads++ < READS_A_CALL && refill(slcan));) {
@@ -134,4 +136,15 @@ bool slcan_receive(Slcan *slcan, WireFrame *frame) {
         }
     }
     return false;
+}
+
+void slcan_take_commands(Slcan *slcan) {
+    if (slcan->channel == SLCAN_CLOSED && !slcan->frame_waits) slcan->frame_waits = read_frame(slcan, &slcan->frame);
+}
+
+bool slcan_receive(Slcan *slcan, WireFrame *frame) {
+    if (!slcan->frame_waits) return read_frame(slcan, frame);
+    *frame = slcan->frame;
+    slcan->frame_waits = false;
+    return true;
 }

@@ -16,12 +16,17 @@ typedef struct {
     bool stamps; /* frames to the client end with the time */
     uint8_t input[4096];
     size_t input_bytes, input_taken;
+    uint64_t input_ns; /* when it was read */
     char line[SLCAN_LINE_BYTES];
     size_t line_bytes; /* counts those that did not fit, too */
+    WireFrame frame;   /* one that was read ahead */
+    bool frame_waits;
 } Slcan;
 
 bool slcan_open(Slcan *slcan, Failure *failure);
 void slcan_close(Slcan *slcan);
 /* Serves the client's commands up to its next frame. False if there is none. */
 bool slcan_receive(Slcan *slcan, WireFrame *frame);
+/* Serves them early while the channel is closed. Call slcan_receive before the next poll. */
+void slcan_take_commands(Slcan *slcan);
 void slcan_send(Slcan *slcan, const WireFrame *frame);

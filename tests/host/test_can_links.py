@@ -6,6 +6,7 @@ import signal
 import socket
 import struct
 import time
+from contextlib import contextmanager
 
 import can
 import pytest
@@ -127,11 +128,45 @@ def test_a_frame_outlives_a_sender_that_leaves_with_frames_unread(rig):
     leaver = library_socket(rig)
     leaver.send(REQUEST)
     assert leaver.socket.recv(1, socket.MSG_PEEK)
-    os.kill(rig.process.pid, signal.SIGSTOP)
-    leaver.send(frame(0, "01 00"))
-    leaver.socket.close()
-    os.kill(rig.process.pid, signal.SIGCONT)
+    with stalled(rig):
+        leaver.send(frame(0, "01 00"))
+        leaver.socket.close()
     assert rig.status()["drives"][0]["bus_state"] == "Operational"
+
+
+@contextmanager
+def stalled(rig):
+    os.kill(rig.process.pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(rig.process.pid, signal.SIGCONT)
+
+
+def test_a_socket_hears_what_slcan_sends_just_after_it_is_bound(rig, port):
+    assert answer_to(port, b"O") == b"\r"
+    for can_id in range(0x110, 0x120):  # the links take turns at going first
+        with stalled(rig):
+            hearer = rig.can()
+            port.write(b"t%X0\r" % can_id)
+            time.sleep(0.005)
+        assert hearer.recv(PATIENCE_S).arbitration_id == can_id
+
+
+def test_slcan_hears_what_a_socket_sends_just_after_it_is_opened(rig, port):
+    sender = rig.can()
+    for can_id in range(0x110, 0x120):
+        with stalled(rig):
+            port.write(b"O\r")
+            sender.send(frame(can_id))
+        assert port.read(7) == b"\rt%X0\r" % can_id
+        assert answer_to(port, b"C") == b"\r"
+
+
+def test_a_burst_over_slcan_has_one_time_stamp(rig, port):
+    hearer = library_socket(rig)
+    port.write(b"O\r" + b"t1230\r" * 20)
+    assert len({hearer.recv(PATIENCE_S).timestamp for _ in range(20)}) == 1
 
 
 @pytest.mark.realtime
@@ -141,14 +176,13 @@ def test_a_stall_neither_trips_a_heartbeat_nor_hides_its_loss(start_rig):
 
     def stall(heartbeats):
         bus.send(frame(0x77F, "05"))
-        os.kill(rig.process.pid, signal.SIGSTOP)
-        for _ in range(10):
-            time.sleep(0.08)
-            if heartbeats:
-                bus.send(frame(0x77F, "05"))
-        bus.send(frame(0x77F, "05"))
-        bus.send(REQUEST)
-        os.kill(rig.process.pid, signal.SIGCONT)
+        with stalled(rig):
+            for _ in range(10):
+                time.sleep(0.08)
+                if heartbeats:
+                    bus.send(frame(0x77F, "05"))
+            bus.send(frame(0x77F, "05"))
+            bus.send(REQUEST)
         return bus.recv(PATIENCE_S).arbitration_id
 
     assert stall(heartbeats=True) == 0x581
