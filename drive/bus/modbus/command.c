@@ -26,7 +26,17 @@ bool command_is_allowed(const Drive *drive, const Object *object) {
 }
 
 void command_claim(Drive *drive, const Object *object) {
-    if (object->signal == SIGNAL_CONTROLWORD) drive->setup.axes[object->axis].power.over_serial = true;
+    if (object->signal != SIGNAL_CONTROLWORD) return;
+    Axis *axis = &drive->setup.axes[object->axis];
+    Power *power = &axis->power;
+    drive_lock(drive);
+    /* Until the write lands, the interrupt must not obey an older controlword, to which the axis was deaf. */
+    if (power_is_deaf(axis) && !power->bus_overruled) {
+        power->bus_overruled = true;
+        power->overruling_controlword = power->controlword;
+    }
+    power->over_serial = true;
+    drive_unlock(drive);
 }
 
 static Abort restart(Drive *drive) {

@@ -74,6 +74,21 @@ TEST(a_canopen_master_is_present_only_while_the_node_is_operational) {
     assert_int_equal(read_one(MAY_COMMAND), 0);
 }
 
+static void interrupt_and_lock(void *context) {
+    bench_lock(context);
+    axis_command(&bench.axis);
+}
+
+TEST(modbus_never_takes_an_axis_over_with_an_older_controlword) {
+    bench.model.profile.deaf_bus_states = 1 << BUS_DOWN;
+    bench.axis.settings.controlword = 6;
+    bench.drive.setup.hardware.lock = interrupt_and_lock;
+    assert_int_equal(write_one(CONTROLWORD, 7), 0);
+    assert_int_equal(bench.axis.power.state, STATE_SWITCH_ON_DISABLED);
+    assert_int_equal(write_one(CONTROLWORD, 6), 0);
+    assert_int_equal(bench.axis.power.state, STATE_READY_TO_SWITCH_ON);
+}
+
 TEST(names_units_and_choices_of_every_model_fit_the_description) {
     for (const Model *const *model = built_in_models; *model; model++) {
         assert_in_range(strlen((*model)->name), 1, 32);
@@ -95,6 +110,7 @@ int main(void) {
         CASE(half_a_value_is_refused),
         CASE(a_save_that_the_flash_did_not_take_is_refused),
         CASE(a_canopen_master_is_present_only_while_the_node_is_operational),
+        CASE(modbus_never_takes_an_axis_over_with_an_older_controlword),
         CASE(names_units_and_choices_of_every_model_fit_the_description),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
