@@ -78,6 +78,7 @@ def test_every_row_of_the_manual_has_its_type_size_and_default(start_rig, start_
 
 
 @each_stepper
+@pytest.mark.hints("mode-unsupported", "sdo-refused", "value-ignored")
 def test_every_row_of_the_manual_has_its_access_and_range(start_rig, start_master, model):
     rows, types = manual_rows(model), types_of(model)
     drive = start_master(start_rig(model)).drives[0]

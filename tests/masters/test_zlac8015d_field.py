@@ -247,6 +247,7 @@ def test_python_canopen_client_that_enables_while_pre_operational(start_rig, mod
     rig.assert_no_hints()
 
 
+@pytest.mark.hints("enable-sequence")  # 06h in Quick stop active, as captured
 def test_the_v4_gives_the_captured_statuswords(start_hub):
     hub = start_hub(V4)
     hub.wait(0.5)
