@@ -26,7 +26,7 @@ void modbus_init(Modbus *modbus, Drive *drive, unsigned board_unit) {
     const unsigned unit = choose_unit(drive, board_unit);
     fill_bytes(modbus, 0, sizeof *modbus);
     modbus->drive = drive;
-    modbus->unit = unit <= MAX_UNIT ? (uint8_t)unit : 0;
+    modbus->unit = modbus->start_unit = unit <= MAX_UNIT ? (uint8_t)unit : 0;
 }
 
 static Outcome read_registers(Modbus *modbus, const uint8_t *request, uint8_t *reply, uint16_t *reply_size) {
@@ -105,6 +105,7 @@ void modbus_poll(Modbus *modbus) {
     Drive *drive = modbus->drive;
     const Hardware *hardware = &drive->setup.hardware;
     RtuReceiver *receiver = &modbus->receiver;
+    modbus->unit = drive->serial_silent ? 0 : drive->serial_unit ? drive->serial_unit : modbus->start_unit;
     const uint16_t received =
         hardware->serial_receive(hardware->context, receiver->bytes + receiver->size, RTU_MAX_BYTES - receiver->size);
     receiver->size += received;

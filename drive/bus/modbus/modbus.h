@@ -8,6 +8,7 @@
 struct Modbus {
     Drive *drive;
     uint8_t unit;            /* 0 for none: the drive then ignores the line */
+    uint8_t start_unit;      /* the one in force unless the model chooses another */
     bool awaits_quiet;       /* the receiver holds bytes that silence may yet explain */
     uint32_t received_ticks; /* of the last byte */
     ModbusCommand command;
