@@ -33,7 +33,6 @@ typedef struct Drive {
     Storage storage;
     Files files;
     Panel panel;
-    const Object *last_ignored;        /* so that a value refused in every cycle is reported once */
     uint32_t model_state[8];           /* for the model's hooks */
     uint8_t address_switches;          /* as they were at power-up */
     uint8_t serial_unit;               /* a model's choice of Modbus unit, in place of the board's; or 0 */

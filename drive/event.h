@@ -32,6 +32,7 @@ typedef enum {
     EVENT_RPDO_IGNORED,   /* CAN id, NmtState, node id */
     EVENT_MISTAKE,        /* Mistake, and its three numbers */
     EVENT_MEASURED,       /* Experiment, Verdict */
+    EVENT_LINK_RESUMED,   /* nothing: the motors start again after a link timeout */
     EVENT_KINDS,
 } EventKind;
 

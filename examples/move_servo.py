@@ -54,7 +54,7 @@ def configure(master: pysoem.Master) -> None:
         write_list(drive, pdo, "<I", entries)
         write_list(drive, assignment, "<H", [pdo])
     drive.sdo_write(0x6060, 0, bytes([CYCLIC_POSITION_MODE]))
-    drive.set_watchdog("processdata", PATIENCE_US / 1000)
+    drive._fpwr(0x0420, struct.pack("<H", PATIENCE_US // 100), PATIENCE_US)  # the watchdog; set_watchdog waits 4 ms
     master.config_map()
     if master.state_check(pysoem.SAFEOP_STATE, PATIENCE_US) != pysoem.SAFEOP_STATE:
         sys.exit("The drive did not reach SAFE-OP")

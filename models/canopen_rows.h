@@ -39,9 +39,9 @@ static const Unit unit_microsecond = {"us", BASE_CORE, 1};
 #define PDO_TIMER(index, flags, time, unit) {index, 5, TYPE_U16, flags, "Event timer", {time}, SIGNAL_BUS_SETTING, unit}
 #define RPDO_PARAMETERS(index, flags, name, cob_id, type) \
     GROUP(index, 5, name), PDO_COB_ID(index, flags, cob_id), PDO_TYPE(index, flags, type), PDO_TIMER(index, flags, 0, &unit_ms)
-#define TPDO_PARAMETERS(index, flags, name, cob_id, type) \
+#define TPDO_PARAMETERS(index, flags, name, cob_id, type, timer_ms) \
     GROUP(index, 6, name), PDO_COB_ID(index, flags, cob_id), PDO_TYPE(index, flags, type), PDO_INHIBIT(index, flags, 0), \
-    PDO_TIMER(index, flags, 0, &unit_ms), \
+    PDO_TIMER(index, flags, timer_ms, &unit_ms), \
     {index, 6, TYPE_U8, flags, "SYNC start value", {0}, SIGNAL_BUS_SETTING, RANGE(0, PDO_TYPE_LAST_CYCLIC)}
 
 /* The mapping objects take their entries as a list, which is padded with empty ones. */

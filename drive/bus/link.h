@@ -34,6 +34,7 @@ enum { EMERGENCY_QUEUE = 8 };
 typedef struct {
     uint8_t state;       /* BusState */
     bool lost;           /* the state fell without the master asking */
+    bool out_of_sync;    /* with `lost`: the synchronisation failed, and not a watchdog */
     SyncStatus sync[2];  /* outputs, inputs */
     uint64_t time_ns;    /* the bus's shared clock... */
     uint32_t time_ticks; /* ...when Drive.ticks was this; both stay 0 if there is none */

@@ -119,16 +119,17 @@ static Abort check_value(const Drive *drive, const Object *object, ObjectValue v
 
 void dictionary_put(Drive *drive, const Object *object, uint32_t bits) {
     const ObjectValue value = object_from_bits(object, bits);
+    Axis *axis = axis_of(drive, object);
     const Abort abort = value.u == slot_of(drive, object)->u ? ABORT_NONE : check_value(drive, object, value);
     if (abort != ABORT_NONE) {
-        if (!drive->last_ignored) {
-            drive->last_ignored = object;
+        if (!axis->last_ignored) {
+            axis->last_ignored = object;
             drive_report(drive, (Event){EVENT_VALUE_IGNORED, .values = {object_address(object), abort, value.u}});
         }
         return;
     }
-    if (drive->last_ignored == object) drive->last_ignored = NULL;
-    if (object->signal == SIGNAL_CONTROLWORD) axis_of(drive, object)->power.bus_overruled = false;
+    if (axis->last_ignored == object) axis->last_ignored = NULL;
+    if (object->signal == SIGNAL_CONTROLWORD) axis->power.bus_overruled = false;
     if (value.u != slot_of(drive, object)->u) dictionary_assign(drive, object, value);
 }
 

@@ -51,6 +51,7 @@ typedef struct Axis {
     Limits limits;
     Windows windows;
     Mistakes mistakes;
+    const Object *last_ignored; /* so that a value refused in every cycle is reported once */
     Demand demand;
 
     Control control;

@@ -114,7 +114,8 @@ bool faults_inject(Axis *axis, uint32_t code) {
 /* The latched faults that a reset would not clear. */
 static uint64_t lasting_faults(const Axis *axis) {
     const Model *model = model_of(axis);
-    const CauseSet causes = standing_causes(axis) | (axis->drive->bus.lost ? cause_bit(CAUSE_BUS_LOST) : 0);
+    CauseSet causes = standing_causes(axis);
+    if (axis->drive->bus.lost) causes |= cause_bit(CAUSE_BUS_LOST) | cause_bit(CAUSE_SYNC_LOST);
     uint64_t lasting = 0;
     for (unsigned n = 0; n < model->fault_count; n++)
         if (model->faults[n].needs_restart || (causes & cause_bit((FaultCause)model->faults[n].cause)))

@@ -308,6 +308,9 @@ void power_bus_stopped(Axis *axis, bool lost) {
     power->bus_overruled = true;
     power->overruling_controlword = action == BUS_LOSS_DISABLES ? 0 : CONTROLWORD_QUICK_STOP;
     const bool faults = power_drives_motor(power) ? lost || strict : lost && strict;
-    if (action == BUS_LOSS_FAULTS && faults) faults_raise_cause(axis, CAUSE_BUS_LOST, (Evidence){0, 0});
+    if (action == BUS_LOSS_FAULTS && faults) {
+        if (lost && axis->drive->bus.out_of_sync) faults_raise_cause(axis, CAUSE_SYNC_LOST, (Evidence){0, 0});
+        if (!faults_has_cause(axis, CAUSE_SYNC_LOST)) faults_raise_cause(axis, CAUSE_BUS_LOST, (Evidence){0, 0});
+    }
     axis_command(axis);
 }

@@ -28,6 +28,7 @@ typedef enum {
     CAUSE_ENCODER_BATTERY,
     CAUSE_FOLLOWING_ERROR, /* position units */
     CAUSE_BUS_LOST,
+    CAUSE_SYNC_LOST, /* a model with no code for it takes it for a lost bus */
     CAUSE_LIMIT_NEGATIVE,
     CAUSE_LIMIT_POSITIVE,
     CAUSE_EMERGENCY_STOP,

@@ -2,7 +2,9 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/canopen/protocol.h"
+#include "drive/bus/canopen/traits.h"
 #include "drive/bus/link.h"
+#include "drive/bus/modbus/map.h"
 #include "drive/dictionary/signal.h"
 #include "host/import/wide_text.h"
 #include "sim/sii.h"
@@ -83,6 +85,16 @@ const char *describe_unit(const Object *object) {
 bool describe_has_default(const Object *object) {
     if (object->flags & OBJECT_NO_DEFAULT) return false;
     return object->type == TYPE_STRING || ((object->flags & OBJECT_READ) && !object_is_measured(object));
+}
+
+bool describe_takes_drive_number(const Model *model, const Object *object) {
+    const uint32_t address = object_address(object);
+    const bool node_id = model->canopen && address == model->canopen->node_id_address && object->min.u != 0;
+    return object->initial.u == 0 && (node_id || (model->modbus && address == model->modbus->unit_object));
+}
+
+ObjectValue describe_default(const Model *model, const Object *object) {
+    return describe_takes_drive_number(model, object) ? (ObjectValue){1} : object->initial;
 }
 
 bool describe_follows_node_id(const Object *object) {

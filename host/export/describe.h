@@ -40,6 +40,10 @@ const char *describe_severity(const FaultType *fault);
 const char *describe_unit(const Object *object);
 /* False for measured values, and for those that cannot be read. */
 bool describe_has_default(const Object *object);
+/* The table has 0, and the firmware puts in the drive's number: as its node id, or as its Modbus unit. */
+bool describe_takes_drive_number(const Model *model, const Object *object);
+/* As it reads on the first drive of a run. */
+ObjectValue describe_default(const Model *model, const Object *object);
 /* Its default is a COB-ID to which the node id is added. */
 bool describe_follows_node_id(const Object *object);
 /* The only values that the object takes; 0 if it is not limited to a list. */

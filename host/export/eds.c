@@ -67,7 +67,7 @@ static const char *access_type(const Object *object) {
  * readers would take those bits for a whole number. */
 static void put_default(const Model *model, const Object *object, FILE *out) {
     const bool shows_node_id =
-        object_address(object) == model->canopen->node_id_address && object->initial.u == 0 && object->min.u != 0;
+        object_address(object) == model->canopen->node_id_address && describe_takes_drive_number(model, object);
     if (object->type != TYPE_STRING && (object->flags & OBJECT_WIDE)) {
         fputs("DefaultValue=", out);
         describe_put_wide_default(object, out);
@@ -84,7 +84,7 @@ static void put_default(const Model *model, const Object *object, FILE *out) {
     else if (object->index <= INDEX_LAST_COMMUNICATION && object->type == TYPE_U32)
         fprintf(out, "DefaultValue=0x%08" PRIX32 "\n", object->initial.u);
     else
-        put_text("DefaultValue", describe_number(object, object->initial).text, out);
+        put_text("DefaultValue", describe_number(object, describe_default(model, object)).text, out);
 }
 
 static void put_variable(const Model *model, const Object *object, const char *name, FILE *out) {

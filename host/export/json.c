@@ -30,7 +30,7 @@ static json_t *choices_json(const Object *object) {
     return choices;
 }
 
-static json_t *object_json(const Object *object) {
+static json_t *object_json(const Model *model, const Object *object) {
     const bool ranged = object_has_range(object);
     const unsigned flags = object->flags;
     /* clang-format off */
@@ -41,7 +41,7 @@ static json_t *object_json(const Object *object) {
         "type", describe_type(object),
         "bytes", (int)object_size(object),
         "access", describe_access(object),
-        "default", describe_has_default(object) ? value_json(object, object->initial) : json_null(),
+        "default", describe_has_default(object) ? value_json(object, describe_default(model, object)) : json_null(),
         "min", ranged ? value_json(object, object->min) : json_null(),
         "max", ranged ? value_json(object, object->max) : json_null(),
         "choices", choices_json(object),
@@ -84,7 +84,7 @@ static json_t *identity_json(const Model *model) {
 bool export_json(const Model *model, FILE *out) {
     json_t *objects = json_array(), *pdos = json_array(), *faults = json_array();
     for (unsigned i = 0; i < model->object_count; i++)
-        objects = append(objects, object_json(&model->objects[i]));
+        objects = append(objects, object_json(model, &model->objects[i]));
     for (DefaultPdo pdo = {0}; describe_next_pdo(model, &pdo);)
         pdos = append(pdos, pdo_json(model, &pdo));
     for (unsigned i = 0; i < model->fault_count; i++)

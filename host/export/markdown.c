@@ -30,7 +30,7 @@ static void put_cell(const char *text, FILE *out) {
     fputs(" | ", out);
 }
 
-static void put_default(const Object *object, FILE *out) {
+static void put_default(const Model *model, const Object *object, FILE *out) {
     const bool identifier = object->index >= COMMUNICATION_FIRST && object->index <= COMMUNICATION_LAST &&
                             (object->type == TYPE_U16 || object->type == TYPE_U32);
     if (object->type == TYPE_STRING) {
@@ -39,6 +39,8 @@ static void put_default(const Object *object, FILE *out) {
         describe_put_wide_default(object, out);
     } else if (describe_follows_node_id(object)) {
         fprintf(out, "0x%" PRIX64 " + node id", describe_integer(object, object->initial));
+    } else if (describe_takes_drive_number(model, object)) {
+        fputs("the drive's number", out);
     } else if (identifier && object->initial.u != 0) {
         fprintf(out, "0x%0*" PRIX32, 2 * (int)object_size(object), object->initial.u);
     } else {
@@ -72,12 +74,12 @@ static void put_marks(const Object *object, FILE *out) {
     }
 }
 
-static void put_object(const Object *object, FILE *out) {
+static void put_object(const Model *model, const Object *object, FILE *out) {
     const char *emphasis = object->flags & OBJECT_GROUP ? "**" : "";
     fprintf(out, "| %04X:%02X | %s", object->index, object->sub, emphasis);
     put_text(object->name, out);
     fprintf(out, "%s | %s | %s | ", emphasis, describe_type(object), describe_access(object));
-    if (describe_has_default(object)) put_default(object, out);
+    if (describe_has_default(object)) put_default(model, object, out);
     fputs(" | ", out);
     put_range(object, out);
     fputs(" | ", out);
@@ -130,7 +132,7 @@ bool export_markdown(const Model *model, FILE *out) {
             "Of its %u entries, %u are stored-only.\n\n%s",
             model->object_count, stored_only, legend);
     for (unsigned i = 0; i < model->object_count; i++)
-        put_object(&model->objects[i], out);
+        put_object(model, &model->objects[i], out);
     fputc('\n', out);
     put_pdos(model, out);
     fputc('\n', out);

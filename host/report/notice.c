@@ -195,20 +195,26 @@ static void reset_refused(Notice *notice, const Model *model, const uint32_t *va
 }
 
 static void limit_reached(Notice *notice, const Model *model, const uint32_t *values) {
-    (void)model;
     notice_add(notice, "reached the %s %s", (int32_t)values[0] < 0 ? "negative" : "positive",
-               values[1] ? "software limit (607Dh)" : "limit switch");
+               values[1] ? "software limit" : "limit switch");
+    if (values[1] && dictionary_find(model, 0x607D, 1)) notice_add(notice, " (607Dh)");
+}
+
+/* The number that the master wrote, which on some models is not CiA 402's. */
+static int homing_method_of(const Model *model, uint32_t standard) {
+    const Object *object = dictionary_find(model, 0x6098, 0);
+    for (unsigned i = 0; object && object->unit && i < object->unit->choice_count; i++)
+        if (object->unit->choices[i].core == (int8_t)standard) return object->unit->choices[i].value;
+    return (int8_t)standard;
 }
 
 static void homing_started(Notice *notice, const Model *model, const uint32_t *values) {
-    (void)model;
-    notice_add(notice, "homing method %d started", (int8_t)values[0]);
+    notice_add(notice, "homing method %d started", homing_method_of(model, values[0]));
 }
 
 static void homing_ended(Notice *notice, const Model *model, const uint32_t *values) {
-    (void)model;
     if (values[1] != HOMING_SUCCEEDED && values[1] != HOMING_INTERRUPTED) notice->level = LEVEL_FAULT;
-    notice_add(notice, "homing method %d %s", (int8_t)values[0], words_for_homing_result(values[1]));
+    notice_add(notice, "homing method %d %s", homing_method_of(model, values[0]), words_for_homing_result(values[1]));
 }
 
 static void measured(Notice *notice, const Model *model, const uint32_t *values) {
@@ -325,6 +331,12 @@ static void can_timeout(Notice *notice, const Model *model, const uint32_t *valu
         notice_add(notice, "RPDO 0x%03X did not come for %u ms (its event timer)", values[1], values[2]);
 }
 
+static void link_resumed(Notice *notice, const Model *model, const uint32_t *values) {
+    (void)model;
+    (void)values;
+    notice_add(notice, "a request came after the link loss, so the motors start again on their old targets");
+}
+
 static void can_length(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     const bool pdo = values[0] == TRAFFIC_RPDO, sync = values[0] == TRAFFIC_SYNC;
@@ -370,6 +382,7 @@ static const struct {
     [EVENT_MODBUS_STOPPED] = {"modbus-stopped", LEVEL_FAULT, modbus_stopped},
     [EVENT_NMT_STATE] = {"bus-state", LEVEL_INFO, nmt_state},
     [EVENT_CAN_TIMEOUT] = {"bus-tripped", LEVEL_FAULT, can_timeout},
+    [EVENT_LINK_RESUMED] = {"link-resumed", LEVEL_INFO, link_resumed},
     [EVENT_CAN_LENGTH] = {"frame-size", LEVEL_HINT, can_length},
     [EVENT_MISTAKE] = {"mistake", LEVEL_HINT, NULL},
     [EVENT_RPDO_IGNORED] = {"not-operational", LEVEL_HINT, rpdo_ignored},

@@ -29,17 +29,22 @@ static unsigned bits_in_homing(const Axis *axis, unsigned standard) {
 
 /* The ranges exclude 0, so only a PDO can bring one, and its value is ignored. */
 static bool has_zero_parameter(const Axis *axis) {
-    const Object *ignored = axis->drive->last_ignored;
+    const Object *ignored = axis->last_ignored;
     if (axis->mode == MODE_HOMING && axis->homing.method_number == 0) return true;
-    return axis->mode != MODE_CYCLIC_POSITION && ignored && ignored->axis == axis->number && ignored->min.i > 0;
+    return axis->mode != MODE_CYCLIC_POSITION && ignored && ignored->min.i > 0;
+}
+
+/* Methods 17 and 18 end on a limit switch's edge, which is no abnormal stop on either side of it. */
+static bool stopped_by_switch(const Axis *axis) {
+    const bool at_home = axis->mode == MODE_HOMING && axis->homing.attained;
+    return limits_any_switch(&axis->limits) && axis->homing.step == HOMING_IDLE && !at_home;
 }
 
 static unsigned bits_while_running(const Axis *axis, unsigned standard) {
     unsigned bits = standard & MODE_BITS;
     if (axis->mode == MODE_PROFILE_POSITION) bits = bits_in_profile_position(axis, standard);
     if (axis->mode == MODE_HOMING) bits = bits_in_homing(axis, standard);
-    if (modes_halted(axis) || (limits_any_switch(&axis->limits) && axis->homing.step == HOMING_IDLE))
-        bits |= STATUS_ABNORMAL_STOP;
+    if (modes_halted(axis) || stopped_by_switch(axis)) bits |= STATUS_ABNORMAL_STOP;
     return has_zero_parameter(axis) ? bits | STATUS_ZERO_PARAMETER : bits;
 }
 

@@ -29,10 +29,10 @@
     MAPPING_OF_8(0x1602, RWS, "RPDO 3 mapping", 2, 0x60400010, 0x60FF0020),
     MAPPING_OF_8(0x1603, RWS, "RPDO 4 mapping", 2, 0x60400010, 0x60710010),
     /* Measured values never rest, so they wait for a SYNC rather than flood the bus. */
-    TPDO_PARAMETERS(0x1800, RWS, "TPDO 1 parameters", 0x180, 255),
-    TPDO_PARAMETERS(0x1801, RWS, "TPDO 2 parameters", 0x280, 1),
-    TPDO_PARAMETERS(0x1802, RWS, "TPDO 3 parameters", 0x380, 1),
-    TPDO_PARAMETERS(0x1803, RWS, "TPDO 4 parameters", 0x480, 255),
+    TPDO_PARAMETERS(0x1800, RWS, "TPDO 1 parameters", 0x180, 255, 50), /* python-canopen waits for it to repeat */
+    TPDO_PARAMETERS(0x1801, RWS, "TPDO 2 parameters", 0x280, 1, 0),
+    TPDO_PARAMETERS(0x1802, RWS, "TPDO 3 parameters", 0x380, 1, 0),
+    TPDO_PARAMETERS(0x1803, RWS, "TPDO 4 parameters", 0x480, 255, 0),
     MAPPING_OF_8(0x1A00, RWS, "TPDO 1 mapping", 2, 0x60410010, 0x60610008),
     MAPPING_OF_8(0x1A01, RWS, "TPDO 2 mapping", 2, 0x60640020, 0x606C0020),
     MAPPING_OF_8(0x1A02, RWS, "TPDO 3 mapping", 2, 0x60F40020, 0x60770010),

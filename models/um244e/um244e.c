@@ -15,7 +15,7 @@ static const FaultType faults[] = {
     {0x04, "wrong phase",        CAUSE_OPEN_PHASE,    FAULT_COAST, ERROR_CURRENT, .needs_restart = true},
     {0x05, "position deviation", CAUSE_NONE,          FAULT_COAST, ERROR_PROFILE},
     {0x11, "other bus error",    CAUSE_NONE,          FAULT_STOP,  ERROR_BUS},
-    {0x12, "synchronisation",    CAUSE_NONE,          FAULT_STOP,  ERROR_BUS},
+    {0x12, "synchronisation",    CAUSE_SYNC_LOST,     FAULT_STOP,  ERROR_BUS},
     {0x13, "bus watchdog",       CAUSE_BUS_LOST,      FAULT_STOP,  ERROR_BUS},
 };
 /* clang-format on */

@@ -8,6 +8,16 @@ static void mark_ramps_stale(State *state) {
     state->wheels[LEFT].ramps_stale = state->wheels[RIGHT].ramps_stale = true;
 }
 
+static bool has_work(const Axis *axis) {
+    const ProfileSettings *settings = &axis->settings;
+    return power_runs_mode(&axis->power) &&
+           (settings->target_velocity_rps != 0 || settings->target_torque_nm != 0 || axis->profile_position.moving);
+}
+
+static bool either_has_work(const Drive *drive) {
+    return has_work(&drive->setup.axes[LEFT]) || has_work(&drive->setup.axes[RIGHT]);
+}
+
 static void hear(Drive *drive, bool on_modbus) {
     State *state = state_of(drive);
     drive_lock(drive);
@@ -15,6 +25,7 @@ static void hear(Drive *drive, bool on_modbus) {
     state->heard_on_modbus = on_modbus;
     state->heard_ticks = drive->ticks;
     if (state->link_lost) mark_ramps_stale(state);
+    if (state->link_lost && either_has_work(drive)) drive_report(drive, (Event){EVENT_LINK_RESUMED});
     state->link_lost = false;
     drive_unlock(drive);
 }
@@ -37,12 +48,6 @@ static void drop_targets(Drive *drive) {
     }
 }
 
-static bool has_work(const Axis *axis) {
-    const ProfileSettings *settings = &axis->settings;
-    return power_runs_mode(&axis->power) &&
-           (settings->target_velocity_rps != 0 || settings->target_torque_nm != 0 || axis->profile_position.moving);
-}
-
 /* A lost link halts the wheels. The V4 keeps its targets, and so starts again when any request comes. */
 static void watch_link(Drive *drive) {
     State *state = state_of(drive);
@@ -52,7 +57,7 @@ static void watch_link(Drive *drive) {
     if (limit_ticks == 0 || drive->ticks - state->heard_ticks <= limit_ticks) return;
     state->link_lost = true;
     mark_ramps_stale(state);
-    if (has_work(&drive->setup.axes[LEFT]) || has_work(&drive->setup.axes[RIGHT]))
+    if (either_has_work(drive))
         drive_report(drive,
                      state->heard_on_modbus
                          ? (Event){EVENT_MODBUS_STOPPED, .values = {limit_ticks / TICKS_PER_MS}}

@@ -18,6 +18,7 @@ for _timeout in ("ret", "safe", "eeprom", "tx_mailbox", "rx_mailbox", "state"):
 FORMATS = {"BOOL": "B", "I8": "b", "I16": "h", "I32": "i", "I64": "q", "U8": "B", "U16": "H", "U32": "I", "U64": "Q"}
 FORMATS["F32"] = "f"
 OUTPUT_ASSIGNMENT, INPUT_ASSIGNMENT = 0x1C12, 0x1C13
+PROCESS_DATA_WATCHDOG = 0x0420
 FIRST_RX_PDO, FIRST_TX_PDO = 0x1600, 0x1A00
 ENTRIES_PER_PDO = 8
 
@@ -131,6 +132,10 @@ class Drive:
                 bits += entry & 0xFF
         return layout
 
+    def set_watchdog(self, time_ms: float) -> None:
+        """pysoem's own waits only 4 ms for each reply. The chip's divider is left at its 100 us."""
+        self.slave._fpwr(PROCESS_DATA_WATCHDOG, struct.pack("<H", round(10 * time_ms)), PATIENCE_US)
+
     def learn_mapping(self) -> None:
         self.outputs = Image(self.slave, "output", self._read_layout(OUTPUT_ASSIGNMENT))
         self.inputs = Image(self.slave, "input", self._read_layout(INPUT_ASSIGNMENT))
@@ -189,7 +194,7 @@ class Master:
         for drive in self.drives:
             drive.learn_mapping()
             if watchdog_ms is not None:
-                drive.slave.set_watchdog("processdata", watchdog_ms)
+                drive.set_watchdog(watchdog_ms)
         self.soem.manual_state_change = True
         self.soem.config_map()
         if dc:

@@ -106,7 +106,7 @@ def test_a_model_without_canopen_has_no_eds():
     assert "no CANopen" in result.stderr
 
 
-@pytest.mark.parametrize("pdos", ["timed", "synchronous"])
+@pytest.mark.parametrize("pdos", ["default", "synchronous"])
 def test_base_node_402_enables_homes_and_moves(connect, pdos):
     rig, node = connect(clock="real", plant={"home_from_rev": 1.5, "home_to_rev": 100})
     boot_up = listen(node, 0x701)
@@ -117,8 +117,6 @@ def test_base_node_402_enables_homes_and_moves(connect, pdos):
         node.pdo.read()
         remap(node.tpdo[1], 1, 0x6041, 0x6061, 0x6064)
         remap(node.rpdo[1], 1, 0x6040, 0x6060)
-    else:  # python-canopen takes any PDO that has come twice for periodic, and waits for the next
-        node.sdo[0x1800][5].raw = 20
     node.setup_402_state_machine()
     node.nmt.state = "OPERATIONAL"
     node.network.sync.start(0.01)
@@ -129,13 +127,13 @@ def test_base_node_402_enables_homes_and_moves(connect, pdos):
     node.op_mode = "HOMING"
     node.state = "OPERATION ENABLED"
     node.sdo[0x6098].raw = 19
-    assert node.homing()
+    # It gives up if its second TPDO still has bit 10, as when its own threads sent the RPDO late. The run goes on.
+    wait_until(node.homing)
     assert node.is_homed()
 
     node.op_mode = "PROFILED POSITION"
     node.controlword = Control.ENABLE
-    node.check_statusword()
-    node.check_statusword()
+    wait_until(lambda: node.sdo[0x6040].raw == Control.ENABLE)
     node.sdo[0x607A].raw = 2 * UNITS_PER_REV
     node.controlword = Control.ENABLE | Control.START
     wait_until(lambda: node.statusword & Status.BIT_12 and node.statusword & Status.TARGET_REACHED)
@@ -262,6 +260,13 @@ class Cycles:
 START = round(START_REV * UNITS_PER_REV)
 RECORD = (0x60C1, 1)
 FOLLOW = Control.ENABLE | Control.START
+
+
+def test_bit_10_falls_in_the_cycle_that_starts_homing(connect):
+    """Or python-canopen would take the run for interrupted."""
+    drive = Cycles(connect, Mode.HOMING, 0x6098, 34)
+    bits = Status.BIT_12 | Status.TARGET_REACHED
+    assert [drive.run(34, FOLLOW) & bits for _ in range(2)] == [Status.TARGET_REACHED, 0]
 
 
 @pytest.mark.parametrize("mode", [Mode.PV, Mode.CSV])

@@ -132,6 +132,15 @@ def test_homing_without_the_index_ends_on_the_switchs_edge(start, method):
     assert machine.zero_rev == near(EDGES[method], 0.002)
 
 
+def test_a_home_on_the_limit_switch_is_no_abnormal_stop(start):
+    machine = start(limit_negative_rev=0)
+    assert machine.home(17) == (0, 1, 1)
+    machine.plant(limit_negative_rev=0.001)
+    machine.wait(0.02)
+    assert machine.inputs.statusword == 0x1E37
+
+
+@pytest.mark.hints("value-ignored")
 def test_homing_fails_on_the_wrong_limit_and_with_a_method_that_it_lacks(start):
     machine = start(limit_positive_rev=0.6)
     assert machine.home(3) == (1, 0, 1)
@@ -237,6 +246,7 @@ def test_the_probe_captures_once_or_continuously(start):
 
 
 @pytest.mark.parametrize(("bits", "ends"), [(0, (0.87, -0.13)), (1, (0.6, -0.4)), (2, (0.87, 0.1)), (3, (0.6, 0.1))])
+@pytest.mark.hints("limit-active")
 def test_each_software_limit_has_its_own_switch(start, bits, ends):
     machine = start()
     machine.configure({0x213D: 6000, 0x213F: 1000, 0x2144: bits})
@@ -256,6 +266,7 @@ def test_the_default_software_limits_are_out_of_the_way_far_from_zero(start, bit
     assert machine.shaft_rev - shaft == near(0.1, 0.002)
 
 
+@pytest.mark.hints("limit-active")
 def test_a_limit_switch_stops_the_axis_and_shows_in_bits_8_and_11(start):
     machine = start(limit_positive_rev=0.8)
     machine.spin(2)
@@ -327,18 +338,23 @@ def test_a_quick_stop_shows_bit_8(start):
     assert machine.wait_for(lambda: machine.state == State.SWITCH_ON_DISABLED) == near(0.12, 0.04)
 
 
+@pytest.mark.hints("value-ignored")
 def test_a_parameter_of_zero_shows_bit_14(start_rig, start_master):
     master = start_master(start_rig("id256"))
     drive = master.drives[0]
-    drive.remap(["controlword", "target_position", 0x6081], ["statusword", "position"])
+    drive.remap(["controlword", "target_position", 0x6081, 0x6840, 0x6881], ["statusword", "position", 0x6841])
     master.to_op()
-    master.enable(Mode.PP)
-    for velocity, statusword in ((0, 0xC237), (100, 0x8237)):
-        drive.outputs[0x6081] = velocity
+    for word in (6, 7, 0xF):
+        drive.outputs.controlword = drive.outputs[0x6840] = word
         master.cycle(3)
-        assert drive.inputs.statusword == statusword
+    master.run(0.2)
+    for velocities in (0, 100), (0, 0), (100, 0), (100, 100):
+        drive.outputs[0x6081], drive.outputs[0x6881] = velocities
+        master.cycle(3)
+        assert [drive.inputs[0x6041], drive.inputs[0x6841]] == [0x8237 if each else 0xC237 for each in velocities]
 
 
+@pytest.mark.hints("enable-blocked")
 def test_a_lost_bus_faults_both_axes_and_init_clears_bit_9(start_rig, start_master):
     rig = start_rig("id256")
     rig.set(1, "controlword", Control.SHUTDOWN)

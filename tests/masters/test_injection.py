@@ -26,7 +26,7 @@ def hints(rig):
 
 
 def register(drive, address, size=2):
-    return int.from_bytes(drive.slave._fprd(address, size), "little")
+    return int.from_bytes(drive.slave._fprd(address, size, PATIENCE_S * 10**6), "little")
 
 
 def spinning(start_rig, start_master, count=3, **settings):

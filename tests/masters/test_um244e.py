@@ -5,6 +5,7 @@ import xml.etree.ElementTree as ET
 
 import pytest
 from harness import ROOT, Control, Mode, State, Status
+from harness.master import PATIENCE_US
 from stepper_machine import leds, near
 
 EEPROM, PULSES_PER_TURN = 0x2102, 0x2400
@@ -54,6 +55,7 @@ def test_the_enabling_example(start, unlocked, energised):
         assert machine.inputs.mode_display == mode
 
 
+@pytest.mark.hints("zero-profile")
 def test_nothing_moves_on_the_default_profile(start):
     machine = start()
     machine.master.enable(Mode.PP)
@@ -110,6 +112,7 @@ def test_the_halt_option(start, option, turns):
 
 
 @pytest.mark.parametrize(("option", "end_rev"), [(0, 0.845), (1, 0.805), (2, 1.2)])
+@pytest.mark.hints("limit-active")
 def test_the_overtravel_option(start, option, end_rev):
     machine = start({0x2204: option}, limit_positive_rev=0.8)
     shaft = machine.enable(Mode.PP)
@@ -266,6 +269,7 @@ def test_2102_saves_and_restores_the_2000_group_on_a_change_from_0(start):
         ({"phase_open": True}, {"phase_open": False}, 4, False),
     ],
 )
+@pytest.mark.hints("reset-cause-present")
 def test_each_alarm_flashes_its_number_and_only_voltage_faults_clear(start, cause, cure, code, clears):
     machine = start({0x2321: 1})
     machine.spin(1)
@@ -280,27 +284,29 @@ def test_each_alarm_flashes_its_number_and_only_voltage_faults_clear(start, caus
 
 
 @pytest.mark.parametrize(("keeps", "state"), [(0, State.OPERATION_ENABLED), (1, State.FAULT)])
+@pytest.mark.hints("enable-sequence")
 def test_enabling_clears_a_fault_by_default(start, keeps, state):
     machine = start({0x2203: keeps})
+    machine.outputs.mode = Mode.PV
     machine.rig.fault(1, 0x11)
     for word in (6, 7, 0xF):
         machine.send(word)
     assert machine.state == state
 
 
-@pytest.mark.parametrize(("dc", "flashes"), [(False, 2), (True, 1)])
-def test_a_lost_bus_is_fault_0x13_and_err_flashes_its_cause(start_rig, start_master, dc, flashes):
+@pytest.mark.parametrize(("dc", "code", "flashes"), [(False, 0x13, 2), (True, 0x12, 1)])
+def test_a_lost_bus_has_the_code_and_the_flashes_of_its_cause(start_rig, start_master, dc, code, flashes):
     rig = start_rig("um244e", options=["--strict"])
     master = start_master(rig)
     master.to_op(dc=dc)
     master.enable(Mode.CSP)
     rig.step(0.3)
-    assert (rig.get(1, "error_code"), leds(rig)["ERR"]) == (0x13, flashes)
+    assert (rig.get(1, "error_code"), leds(rig)["ERR"]) == (code, flashes)
 
 
 def test_the_address_switches_set_the_alias(start_rig, start_master):
     slave = start_master(start_rig("um244e", plant={"address_switches": 37})).drives[0].slave
-    assert slave._fprd(0x12, 2) == b"\x25\x00"
+    assert slave._fprd(0x12, 2, PATIENCE_US) == b"\x25\x00"
 
 
 def test_the_current_loops_gains_act(start):

@@ -355,6 +355,7 @@ def test_a_lost_link_stops_the_wheels_and_only_the_v4_starts_again(start_hub, mo
     assert "bus-tripped" in [event.code for event in hub.rig.events()]
     assert (hub.status(0x6F), hub.faults()) == ([0x27, 0x27], 0)
     assert (hub.speeds_after(0.45)[0] > 5) == restarts
+    assert [event.code for event in hub.rig.events()].count("link-resumed") == restarts
 
 
 def test_the_wheels_run_on_when_the_node_is_stopped(hub):

@@ -3,9 +3,12 @@
 import csv
 import math
 import struct
+import sys
 
+import canopen
 import pytest
-from harness import ROOT
+from harness import ROOT, drive402
+from harness.rig import describe
 from hub_drive import (  # noqa: F401
     COUNTS_PER_REV,
     IN_POSITION,
@@ -57,6 +60,17 @@ def test_every_row_has_its_size_default_access_and_range(start_hub):
         hub.write(*address, value)
 
 
+def test_the_exports_give_the_defaults_that_the_drive_has(start_hub, tmp_path):
+    hub = start_hub()
+    (tmp_path / "drive.eds").write_text(drive402("export", "eds", "zlac8015d").stdout)
+    eds = canopen.import_od(str(tmp_path / "drive.eds"), 1)
+    rows = [row for row in describe("zlac8015d")["objects"] if row["default"] is not None and not row["plus_node_id"]]
+    assert len(rows) > 200
+    for row in rows:
+        entry = eds.get_variable(row["index"], row["sub"])
+        assert row["default"] == entry.default == hub.read(row["index"], row["sub"], LAYOUTS[row["type"]]), row
+
+
 def test_each_row_maps_as_the_manual_says(start_hub):
     hub = start_hub()
     for row in table("zlac8015d.tsv"):
@@ -70,7 +84,7 @@ def test_each_row_maps_as_the_manual_says(start_hub):
 
 def play(hub, example):
     """Yields each request once it has had its reply."""
-    rows = [row for row in table("zlac8015d-transcripts.tsv") if example in (None, row["example"])]
+    rows = [row for row in table("zlac8015d-transcripts.tsv") if row["example"] == example]
     assert rows
     for row in rows:
         hub.send(int(row["request_cob_id"], 16), row["request_bytes"])
@@ -80,12 +94,28 @@ def play(hub, example):
 
 
 def play_all(hub, example):
-    return len(list(play(hub, example)))
+    list(play(hub, example))
 
 
-@pytest.mark.parametrize("link", ["socket", "slcan"])
-def test_every_printed_request_gets_its_reply(start_hub, link):
-    assert play_all(start_hub(link=link), None) == 104
+PLAYER = """
+import can, os, sys
+with can.Bus(interface=sys.argv[1], channel=os.environ[sys.argv[2]], sleep_after_open=0) as bus:
+    for can_id, data in (request.split("#") for request in sys.argv[3:]):
+        bus.send(can.Message(arbitration_id=int(can_id, 16), is_extended_id=False, data=bytes.fromhex(data)))
+        if int(can_id, 16) != 0:
+            reply = next(message for message in bus if message.arbitration_id > 0x580)
+            print(f"0x{reply.arbitration_id:X}#{reply.data.hex(' ').upper()}")
+"""
+
+
+@pytest.mark.parametrize("link", [("socketcan", "DRIVE402_CAN"), ("slcan", "DRIVE402_SLCAN")], ids=lambda link: link[0])
+def test_every_printed_request_gets_its_reply(link):
+    rows = table("zlac8015d-transcripts.tsv")
+    requests = [f"{row['request_cob_id']}#{row['request_bytes']}" for row in rows]
+    replies = [f"{row['reply_cob_id']}#{row['reply_corrected'] or row['reply_printed']}" for row in rows]
+    replies.remove("-#-")  # the one NMT command
+    result = drive402("run", "--clock=lockstep", "zlac8015d", "--", sys.executable, "-c", PLAYER, *link, *requests)
+    assert (result.returncode, len(replies), result.stdout.splitlines()) == (0, 103, replies), result.stderr
 
 
 def test_the_power_on_example_gives_the_printed_states(start_hub):

@@ -41,6 +41,7 @@ def test_the_table_of_transitions(start):
         assert machine.inputs.statusword == statusword, number
 
 
+@pytest.mark.hints("enable-blocked")
 def test_the_controlword_waits_for_op(start_rig, start_master):
     master = start_master(start_rig("zmtc-ef1200"))
     drive = master.drives[0]
@@ -62,6 +63,7 @@ def test_the_csp_example_and_its_following_error(start):
     assert (machine.answer(0x80), machine.inputs.error_code) == (0x0250, 0)
 
 
+@pytest.mark.hints("csp-jump")
 def test_a_csp_target_set_before_enabling_is_reached(start):
     machine = start()
     shaft = machine.shaft_rev
@@ -71,6 +73,7 @@ def test_a_csp_target_set_before_enabling_is_reached(start):
     assert (machine.shaft_rev - shaft, machine.inputs.position) == (near(1, 0.002), pytest.approx(51_200, abs=60))
 
 
+@pytest.mark.hints("limit-active")
 def test_the_pp_example(start):
     machine = start()
     shaft = machine.enable(Mode.PP, speed_rps=4)
@@ -108,8 +111,10 @@ def test_homing_17_seeks_the_positive_limit_and_18_the_negative(start, method, s
     assert machine.legs() == [2 * side, -0.25 * side]
     assert (machine.inputs.statusword, machine.inputs.digital_inputs) == (0x1637, 0)
     assert machine.zero_rev == near(0.37 + 0.5 * side - 0.1, 0.004)
+    assert f"homing method {method} started" in [event.message for event in machine.rig.events()]
 
 
+@pytest.mark.hints("value-ignored")
 def test_homing_pauses_when_bit_4_falls_and_other_methods_do_not_move(start):
     machine = start(limit_positive_rev=1.5)
     machine.start_homing(17)
@@ -125,6 +130,7 @@ def test_homing_pauses_when_bit_4_falls_and_other_methods_do_not_move(start):
 
 
 @pytest.mark.parametrize(("side", "code", "bit", "led"), [(+1, 0x5442, 2, "DI2"), (-1, 0x5443, 1, "DI1")])
+@pytest.mark.hints("limit-active", "reset-cause-present")
 def test_a_limit_switch_is_a_fault_until_it_is_left(start, side, code, bit, led):
     machine = start(limit_positive_rev=0.87, limit_negative_rev=-0.13)
     machine.spin(2 * side)
@@ -153,6 +159,7 @@ def test_disabled_limit_switches_are_plain_inputs(start):
         ({"phase_open": True}, {"phase_open": False}, 0x7121, False),
     ],
 )
+@pytest.mark.hints("reset-cause-present")
 def test_level_2_stops_and_resets_and_level_3_wants_a_restart(start, cause, cure, code, resets):
     machine = start()
     machine.spin(2)
@@ -167,6 +174,7 @@ def test_level_2_stops_and_resets_and_level_3_wants_a_restart(start, cause, cure
     assert machine.inputs.statusword == 0x0250
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_overheating_resets_only_below_50_degrees(start):
     machine = start(temperature_c=100)
     assert machine.fault_code() == 0x4310
@@ -261,6 +269,7 @@ def test_saving_and_restoring_take_two_words_each(start):
     assert machine.read(HOLDING_CURRENT) == 0.25
 
 
+@pytest.mark.hints("sdo-refused")
 def test_parameters_change_only_in_switch_on_disabled_and_the_checksum_follows(start):
     machine = start()
     machine.write(HOLDING_CURRENT, 1.25)
@@ -334,6 +343,7 @@ def test_a_lost_bus_frees_the_motor_without_a_fault(start_rig, start_master):
     assert (master.rig.get(1, "statusword"), master.rig.plant()["current_a"]) == (0x0250, near(0, 0.01))
 
 
+@pytest.mark.hints("reset-cause-present")
 def test_microsteps_that_are_no_power_of_two_are_bad_parameters(start):
     machine = start({0x2009: 100})
     for word in (6, 7, 0xF):

@@ -66,6 +66,7 @@ static void refuse(Ethercat *ethercat, unsigned requested, AlVerdict verdict) {
 
 static void trip(Ethercat *ethercat, AlState state, AlVerdict verdict, bool lost) {
     report(ethercat, EVENT_BUS_TRIPPED, state, verdict.code, verdict.expected, 0);
+    ethercat->drive->bus.out_of_sync = verdict.code == AL_CODE_SYNC_ERROR || verdict.code == AL_CODE_SYNC_STOPPED;
     settle(ethercat, state, verdict.code, lost);
 }
 

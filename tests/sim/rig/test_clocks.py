@@ -128,7 +128,7 @@ def test_silence_trips_the_watchdog_on_the_real_clock_with_no_frame_at_all(start
     rig = start_rig(clock="real")
     master = start_master(rig)
     drive = spin(master, watchdog_ms=5000)
-    drive.slave.set_watchdog("processdata", 100)
+    drive.set_watchdog(100)
     time.sleep(0.2)
     status = rig.status()["drives"][0]
     assert (status["bus_state"], status["al_status_code"]) == ("SAFE-OP", 0x1B)
