@@ -2,6 +2,9 @@
 
 #include "drive/profile/axis.h"
 
+/* Counts a tick, so that no sum overflows. The rest of a greater jump waits for the next. */
+enum { MAX_STEP = 1 << 28 };
+
 static int32_t absolute(int32_t value) {
     return value < 0 ? -value : value;
 }
@@ -48,9 +51,10 @@ static void check_index(OptionPort *port, int32_t step, bool passed) {
 static void follow_load(Axis *axis, const AxisSamples *samples) {
     OptionPort *port = &axis->machine.port;
     Feedback *feedback = &axis->control.feedback;
-    const int32_t counts = absolute(port->load_counts), counted = (int32_t)(samples->load_encoder - port->last_count);
+    const int32_t counts = absolute(port->load_counts), jump = (int32_t)(samples->load_encoder - port->last_count);
+    const int32_t counted = jump > MAX_STEP ? MAX_STEP : jump < -MAX_STEP ? -MAX_STEP : jump;
     const int32_t step = (port->load_counts < 0) != axis->control.reversed ? -counted : counted;
-    port->last_count = samples->load_encoder;
+    port->last_count += (uint32_t)counted;
     if (port->index_spacing > 0) check_index(port, step, samples->load_encoder_index);
 
     port->count_in_turn += step;

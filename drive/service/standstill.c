@@ -34,7 +34,10 @@ void standstill_supervise(Axis *axis) {
     if (!standstill->at_rest && !standstill->while_homing && !standstill->locked) return;
     standstill->homing = standstill->while_homing && axis->homing.step != HOMING_IDLE;
     if (!standstill->homing) standstill->slipped = false;
-    if (axis->tuning.busy) standstill->locked = false;
+    if (standstill->locked && axis->tuning.busy) {
+        standstill->locked = false;
+        axis->control.foc.command_d_a = 0;
+    }
     if (standstill->locked) {
         const float wanted_a = standstill->homing ? standstill->start_current_a : standstill->hold_current_a;
         standstill->current_a += (standstill->homing ? 1 : FADE_PER_MS) * (wanted_a - standstill->current_a);

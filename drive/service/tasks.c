@@ -198,7 +198,8 @@ static Position target_of(const Axis *axis, const Task *task) {
                           : base == FROM_ACTUAL ? axis_feedback(axis)->position
                           : move->going         ? move->target
                                                 : axis->planner.now.position;
-    if (!axis->traits->tasks_in_counts) return gear_to_position(gear, gear_to_units(gear, from) + task->position);
+    if (!axis->traits->tasks_in_counts)
+        return gear_to_position(gear, position_add(gear_to_units(gear, from), task->position));
     const uint32_t counts = axis->control.settings.encoder_counts;
     const Position distance = task->position * POSITION_TURN / (counts ? counts : 1);
     return gear->reversed ? position_sub(from, distance) : position_add(from, distance);

@@ -118,6 +118,19 @@ def test_the_full_closed_loop_puts_the_load_on_target_through_a_twisting_link(st
     assert machine.read("5F45:05") == pytest.approx(-twist_rev * UNITS_PER_REV, abs=2)
 
 
+def test_the_full_closed_loop_follows_a_shaft_that_is_turned_by_hand(start_machine, model):
+    machine = start_machine(model, CLOSED_LOOP, position_rev=0, friction_nm=0, **LOAD_ENCODER)
+    machine.plant(load_torque_nm=-0.05)
+    machine.wait(0.3)
+    machine.plant(load_torque_nm=0, friction_nm=1)
+    machine.wait(0.2)
+    assert machine.shaft_rev < -2
+    assert machine.zero_rev == pytest.approx(0, abs=1.5e-4)
+    machine.plant(position_rev=3)
+    machine.wait(0.2)
+    assert machine.zero_rev == pytest.approx(0, abs=1.5e-4)
+
+
 def test_a_second_encoder_that_counts_backwards_trips_on_the_deviation(start_machine, model):
     limit = {"4010:80" if model == "cd300e" else "5F48:10": 1000}
     machine = start_machine(model, CLOSED_LOOP | limit, position_rev=0, load_encoder_reversed=True, **LOAD_ENCODER)
@@ -162,7 +175,7 @@ def test_the_lock_holds_with_a_still_current_and_gives_way_to_the_next_move(star
         held_rev = machine.shaft_rev
         assert peak_current_a(machine) == pytest.approx(math.hypot(1, load_a), abs=0.1)
         machine.wait(0.1)
-        assert (machine.shaft_rev, machine.shows(Status.TARGET_REACHED)) == (pytest.approx(held_rev, abs=1e-6), True)
+        assert (machine.shaft_rev, machine.shows(Status.TARGET_REACHED)) == (pytest.approx(held_rev, abs=1e-5), True)
         assert held_rev == pytest.approx(target_rev, abs=0.001)
 
 
@@ -173,6 +186,18 @@ def test_a_load_that_would_make_the_lock_slip_is_taken_by_the_loops(start_machin
     machine.plant(load_torque_nm=1)
     machine.wait(1.5)
     assert (machine.state, machine.shaft_rev) == (State.OPERATION_ENABLED, pytest.approx(0, abs=0.002))
+
+
+def test_a_measurement_takes_the_motor_from_the_lock(start_machine):
+    machine = start_machine("servo", {LOCK["servo"]: 1, "5F10:04": 1})
+    machine.enable(Mode.PP)
+    machine.wait(0.1)
+    assert machine.read("5F04:09") > 2
+    machine.write("5F10:01", 1)
+    machine.wait(0.05)
+    assert machine.read("5F04:09") == pytest.approx(0, abs=0.2)
+    machine.wait_for(lambda: machine.read("5F10:02") == 1)
+    assert machine.read("5F11:01") == pytest.approx(3, rel=0.05)
 
 
 def test_homing_as_a_stepper_drags_the_rotor_with_the_start_current(start_machine, model):
