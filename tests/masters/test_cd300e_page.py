@@ -67,6 +67,7 @@ def test_the_communication_id_is_the_modbus_unit_and_the_other_protocol_silences
     rig = start_rig("cd300e")
     client = connect(rig).client
     rig.set(1, "2500:0C", 77)
+    rig.step(0.002)
     assert Unit(client, 77).get(0x2500, 0x0C) == 77
     client.comm_params.timeout_connect = 0.2
     with pytest.raises(ModbusIOException):
@@ -76,5 +77,6 @@ def test_the_communication_id_is_the_modbus_unit_and_the_other_protocol_silences
     rig.step(0.1)
     rig.power(1, "off")
     rig.power(1, "on")
+    rig.step(0.002)
     with pytest.raises(ModbusIOException):
         Unit(client, 77).read(0)

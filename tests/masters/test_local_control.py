@@ -3,6 +3,7 @@
 import pytest
 from harness import Control, Mode, State
 from machine import UNITS_PER_REV, refusal
+from modbus_unit import connect_fixture  # noqa: F401
 
 JOG, DEAD_MAN, JOG_STATE = "5F40:01", "5F40:05", "5F40:06"
 LEAVE, HOLD, FORWARD, BACKWARD, SHUTTLE = range(5)
@@ -85,6 +86,21 @@ def test_jog_borrows_an_enabled_axis_and_obeys_its_limits(start_machine, model):
     assert machine.shaft_rev == pytest.approx(0.12, abs=0.04)
     machine.move(0)
     assert machine.shaft_rev == pytest.approx(0, abs=0.002)
+
+
+@pytest.mark.hints("modbus-refused")
+def test_modbus_jogs_only_while_no_fieldbus_master_is_present(start_rig, start_master, connect, model):
+    rig = start_rig(model)
+    unit = connect(rig)
+    unit.set(0x5F40, 1, FORWARD)
+    rig.step(0.3)
+    assert rig.plant(1)["speed_rpm"] == pytest.approx(100, abs=1)
+    unit.set(0x5F40, 1, LEAVE)
+    rig.step(0.3)
+    start_master(rig).to_op()
+    for index in (0x5F40, 0x5F41, 0x5F43):
+        with unit.refuses(4, 0x08000021):
+            unit.set(index, 1, 1)
 
 
 def test_simulated_inputs_and_outputs_replace_only_their_pins(start_machine, model):
