@@ -310,12 +310,15 @@ void plant_set(Plant *plant, const PlantKey *key, PlantValue value) {
     const bool of_sheet = key->place >= AT(sheet) && key->place < AT(sheet) + sizeof plant->sheet;
     if (of_sheet && plant_get(plant, key).number != value.number) plant->sheet.altered = true;
     switch (key->field) {
-    case FIELD_POSITION:
+    case FIELD_POSITION: {
+        const Position load_before = plant_load_position(plant);
         *(Position *)kept = value.kind == PLANT_NONE ? PLANT_NOWHERE : llround(value.number * 0x1p32);
         if (kept != &plant->shaft.position) break;
         plant->shaft.speed_rps = (FineSum){0};
         coupling_relax(&plant->coupling, &plant->shaft);
+        terminals_move_load(&plant->terminals, load_before, plant_load_position(plant));
         break;
+    }
     case FIELD_FLAG: *(bool *)kept = value.flag; break;
     case FIELD_BYTE: *(uint8_t *)kept = (uint8_t)value.number; break;
     case FIELD_COUNTS: *(uint32_t *)kept = value.kind == PLANT_NONE ? 0 : (uint32_t)value.number; break;

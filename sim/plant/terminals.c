@@ -11,14 +11,22 @@ static uint32_t count_at(Position position, uint32_t counts) {
     return turn_of(position) * counts + (uint32_t)((uint64_t)(uint32_t)position * counts >> 32);
 }
 
+static bool has_load_encoder(const Terminals *terminals) {
+    return terminals->load_encoder_counts > 0 && !terminals->load_encoder_unplugged;
+}
+
+void terminals_move_load(Terminals *terminals, Position start, Position end) {
+    if (!has_load_encoder(terminals)) return;
+    const uint32_t counts = terminals->load_encoder_counts, counted = count_at(end, counts) - count_at(start, counts);
+    terminals->load_count += terminals->load_encoder_reversed ? 0 - counted : counted;
+    terminals->index_passed |= turn_of(start) != turn_of(end);
+}
+
 static void sample_load_encoder(Terminals *terminals, Position start, Position end, AxisSamples *samples) {
-    const uint32_t counts = terminals->load_encoder_counts;
-    samples->load_encoder_present = counts > 0 && !terminals->load_encoder_unplugged;
-    if (samples->load_encoder_present) {
-        const uint32_t counted = count_at(end, counts) - count_at(start, counts);
-        terminals->load_count += terminals->load_encoder_reversed ? 0 - counted : counted;
-        samples->load_encoder_index = turn_of(start) != turn_of(end);
-    }
+    terminals_move_load(terminals, start, end);
+    samples->load_encoder_present = has_load_encoder(terminals);
+    samples->load_encoder_index = terminals->index_passed;
+    terminals->index_passed = false;
     samples->load_encoder = terminals->load_count;
 }
 

@@ -14,6 +14,7 @@ typedef struct {
 
     uint32_t load_count, pulse_count; /* the board's counters */
     float pulse_phase;
+    bool index_passed; /* since the last sample */
 } Terminals;
 
 static inline bool terminals_in_use(const Terminals *terminals) {
@@ -23,7 +24,10 @@ static inline bool terminals_in_use(const Terminals *terminals) {
 
 static inline void terminals_power_up(Terminals *terminals) {
     terminals->load_count = terminals->pulse_count = 0;
+    terminals->index_passed = false;
 }
 
 /* One period, in which the load went from `start` to `end`. */
 void terminals_sample(Terminals *terminals, Position start, Position end, AxisSamples *samples);
+/* The second encoder also counts a move by hand, which comes between two periods. */
+void terminals_move_load(Terminals *terminals, Position start, Position end);
