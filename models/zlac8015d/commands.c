@@ -128,8 +128,12 @@ static void hold_or_short(Axis *axis, const WheelState *wheel) {
 }
 
 /* The manual's own start-up enables the drive with no mode, so the hint for that waits until there is a target. */
-static void excuse_missing_mode(Axis *axis) {
-    if (!has_work(axis) && !(axis->settings.controlword & CONTROL_START)) axis->mistakes.modeless_ms = 0;
+static void excuse_missing_mode(Axis *axis, WheelState *wheel) {
+    const bool idle = !has_work(axis) && !(axis->settings.controlword & CONTROL_START);
+    const bool lacks_mode =
+        (axis->mistakes.lacks_mode || wheel->mode_excused) && axis->mode == MODE_NONE && power_runs_mode(&axis->power);
+    wheel->mode_excused = lacks_mode && idle;
+    if (idle || lacks_mode) axis->mistakes.lacks_mode = !idle;
 }
 
 static void note_state(WheelState *wheel, PowerState state) {
@@ -159,6 +163,6 @@ void zlac_command(Drive *drive, unsigned wheel) {
     note_state(own, (PowerState)axis->power.state);
     take_commands(axis);
     check_target_speed(axis);
-    excuse_missing_mode(axis);
+    excuse_missing_mode(axis, own);
     hold_or_short(axis, own);
 }

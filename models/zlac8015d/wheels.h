@@ -85,6 +85,7 @@ typedef struct {
     bool ramps_stale;
     bool was_enabled;   /* since power-up */
     bool no_quick_stop; /* bit 5, which the V4 keeps in Switch on disabled */
+    bool mode_excused;  /* it is enabled with no mode, and has had no target yet */
 } WheelState;
 
 /* Lives in Drive.model_state. */

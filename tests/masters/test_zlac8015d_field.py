@@ -155,6 +155,7 @@ def test_client_that_sends_nine_requests_in_one_burst(start_hub, link):
     hub.rig.assert_no_hints()
 
 
+@pytest.mark.hints("pdo-size")
 def test_client_that_resets_and_rewrites_live_cob_ids(hub):
     """NamPER221/base-canopen"""
     hub.map(0x1602, 0x60400010)

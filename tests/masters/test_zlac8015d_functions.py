@@ -1,11 +1,12 @@
 """Each function of the ZLAC8015D, against the plant's truth."""
 
 import random
+import re
 import struct
 from contextlib import suppress
 
 import pytest
-from harness.rig import Refused, describe
+from harness.rig import ROOT, Refused, describe
 from hub_drive import (  # noqa: F401
     BOTH,
     COUNTS_PER_REV,
@@ -414,6 +415,7 @@ def test_a_masters_mistakes_draw_their_hints(hub):
 
 def test_after_any_settings_a_restore_and_a_restart_give_a_working_drive(hub):
     chance = random.Random(8015)
+    hub.rig.declared_hints |= set(re.findall(r"^### `([a-z-]+)`", (ROOT / "docs/hints.md").read_text(), re.M))  # any
     rows = [row for row in describe(hub.rig.models[0])["objects"] if row["access"] == "rw" and row["index"] >= 0x2000]
     hub.roll(40, -40)
     for _ in range(600):

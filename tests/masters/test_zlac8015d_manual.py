@@ -37,6 +37,7 @@ def abort_of(action, *arguments):
     return caught.value.args[0]
 
 
+@pytest.mark.hints("sdo-refused")
 def test_every_row_has_its_size_default_access_and_range(start_hub):
     hub = start_hub()
     rows = table("zlac8015d.tsv")
@@ -71,6 +72,7 @@ def test_the_exports_give_the_defaults_that_the_drive_has(start_hub, tmp_path):
         assert row["default"] == entry.default == hub.read(row["index"], row["sub"], LAYOUTS[row["type"]]), row
 
 
+@pytest.mark.hints("sdo-refused")
 def test_each_row_maps_as_the_manual_says(start_hub):
     hub = start_hub()
     for row in table("zlac8015d.tsv"):
@@ -205,6 +207,7 @@ def test_the_pdo_examples_work_and_are_saved(start_hub):
     assert struct.unpack("<hh", hub.heard(0x181)[-1]) == pytest.approx((200, -300), abs=10)
 
 
+@pytest.mark.hints("mode-unsupported", "sdo-refused", "sdo-size", "sync-missing")
 def test_what_the_manual_does_not_offer_is_refused(start_hub):
     hub = start_hub()
     assert [abort_of(hub.read, index, 0, "I") for index in (0x1008, 0x1010, 0x6502)] == [0x06020000] * 3

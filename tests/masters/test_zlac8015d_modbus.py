@@ -202,6 +202,7 @@ def test_the_registers_have_the_defaults_of_the_canopen_dictionary(start_rig, co
     assert unit.read(0x20AF, "Hh") == (1, pytest.approx(250, abs=10))
 
 
+@pytest.mark.hints("modbus-refused")
 def test_bad_requests_get_the_vendors_exceptions(unit):
     bad_addresses = [(register, 1, 2) for register in (0x2015, SPEEDS, STATUS, 0x3000)]
     bad_values = [(MODE, 5, 3), (COMMAND, 9, 3), (0x2088, 3001, 3), (0x2089, -3001, 3), (0x2008, 0, 3)]
