@@ -90,6 +90,12 @@ static bool serve_events(ControlRequest *request) {
     if (request->argument_count && (!parse_integer(request->arguments[0], &since) || since < 0))
         return FAIL_USAGE(&request->failure, "events takes 0, or the 'next' of an earlier reply, not '%.100s'",
                           request->arguments[0]);
+    if (request->argument_count > 1) {
+        if (strcmp(request->arguments[1], "final") != 0)
+            return FAIL_USAGE(&request->failure, "after its number, events takes only 'final', not '%.100s'",
+                              request->arguments[1]);
+        log_finish(bench_log(request->rig));
+    }
     request->result = recent_json(log_recent(bench_log(request->rig)), (uint64_t)since);
     return true;
 }
@@ -213,7 +219,7 @@ static const struct {
     {"power", 2, 2, serve_power},
     {"fault", 2, 2, serve_fault},
     {"step", 1, 1, serve_step},
-    {"events", 0, 1, serve_events},
+    {"events", 0, 2, serve_events},
     {"bus", 0, MAX_REQUEST_ARGUMENTS, serve_bus},
 };
 

@@ -178,7 +178,7 @@ static bool is_plain_read(const Access *access) {
 static bool read_neighbours(Board *board, Access *accesses, size_t count, size_t *done, Failure *failure) {
     const Object *low = accesses->object, *high = low;
     size_t taken = 1;
-    for (; taken < count && is_plain_read(&accesses[taken]); taken++) {
+    for (; taken < count && is_plain_read(&accesses[taken]) && !accesses[taken].strictly_after; taken++) {
         const Object *object = accesses[taken].object;
         const Object *lower = object < low ? object : low, *higher = object > high ? object : high;
         if (higher - lower >= ROWS_A_REQUEST || (higher - lower) - (high - low) > ROWS_WORTH_SKIPPING) break;

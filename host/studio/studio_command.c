@@ -61,6 +61,7 @@ static double byte_time_s(int port, const char *baud) {
     return bits / strtod(baud, NULL);
 }
 
+/* Returns only if it cannot start. */
 static bool serve(Backend *backend, uint16_t port, Failure *failure) {
     static const int stoppers[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
     sigset_t stops;
@@ -80,8 +81,8 @@ static bool serve(Backend *backend, uint16_t port, Failure *failure) {
     (void)fflush(stdout);
     int caught = 0;
     sigwait(&stops, &caught);
-    http_close(&http);
-    return true;
+    web_close(&http.web);
+    _exit(EXIT_SUCCESS); /* the library's threads would take seconds to end */
 }
 
 bool studio_command_run(char *const *arguments, Failure *failure) {

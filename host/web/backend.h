@@ -8,6 +8,7 @@
 typedef struct {
     const Object *object;
     bool writing;
+    bool strictly_after; /* those before it; otherwise neighbouring reads may be made in any order */
     Abort abort;
     size_t size;
     uint8_t data[PAGE_OBJECT_BYTES + sizeof(uint64_t)]; /* little-endian, and zero beyond `size` */

@@ -12,7 +12,7 @@
 #include <strings.h>
 
 enum { MAX_BODY_BYTES = 256 * 1024, REQUESTS_A_SECOND = 500, BURST = 1000, MAX_PAGE_FILE_BYTES = 16 * 1024 * 1024 };
-enum { HTTP_OK = 200, HTTP_UNAVAILABLE = 503 };
+enum { MAX_BODY_DEPTH = 16, HTTP_OK = 200, HTTP_UNAVAILABLE = 503 };
 
 #define API "/api/"
 #define NO_PAGE "this drive402 serves the API but has no web page, because when it was built %s"
@@ -134,7 +134,22 @@ static uint8_t *read_body(struct mg_connection *connection, size_t most, size_t 
     return NULL;
 }
 
+/* The parser recurses, and the library's threads have small stacks. */
+static bool is_shallow(const uint8_t *text, size_t size) {
+    bool quoted = false;
+    for (size_t i = 0, depth = 0; i < size; i++) {
+        if (text[i] == '"') quoted = !quoted;
+        if (quoted && text[i] == '\\') i++;
+        if (quoted) continue;
+        if ((text[i] == '[' || text[i] == '{') && ++depth > MAX_BODY_DEPTH) return false;
+        if ((text[i] == ']' || text[i] == '}') && depth) depth--;
+    }
+    return true;
+}
+
 static bool parse_body(WebCall *call) {
+    if (!is_shallow(call->bytes, call->size))
+        return FAIL_USAGE(call->failure, "the body's lists and objects may have a depth of at most %d", MAX_BODY_DEPTH);
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     const size_t mark = sizeof byte_order_mark - 1;
     const size_t skipped = call->size >= mark && memcmp(call->bytes, byte_order_mark, mark) == 0 ? mark : 0;
@@ -249,19 +264,13 @@ bool http_open(Http *http, Backend *backend, uint16_t port, Failure *failure) {
     http->context = mg_start(&callbacks, http, options);
     struct mg_server_port bound = {0};
     if (!http->context || mg_get_server_ports(http->context, 1, &bound) != 1) {
-        http_close(http);
+        web_close(&http->web);
         return FAIL(failure, "cannot serve the page on %s: the port is taken or not allowed; --web=0 finds a free one",
                     address);
     }
     http->port = (unsigned)bound.port;
     (void)snprintf(http->url.text, sizeof http->url.text, "http://127.0.0.1:%d/?token=%s", bound.port, http->token);
     return true;
-}
-
-void http_close(Http *http) {
-    if (http->context) mg_stop(http->context);
-    mg_exit_library();
-    web_close(&http->web);
 }
 
 void http_warn_of_no_page(void) {

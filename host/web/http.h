@@ -20,8 +20,8 @@ typedef struct {
     uint64_t paid_until_ns;  /* each request costs time, and so much may be owed; wants the Web's lock */
 } Http;
 
-/* `port` is 0 for any. The server must not move afterwards. Block signals first: its threads inherit the mask. */
+/* `port` is 0 for any. The server must not move afterwards, and runs until the process ends. Block signals first: its
+ * threads inherit the mask. */
 bool http_open(Http *http, Backend *backend, uint16_t port, Failure *failure);
-void http_close(Http *http);
 /* Says so if the program was built without the page. */
 void http_warn_of_no_page(void);

@@ -32,7 +32,7 @@ struct Job {
 
 static bool may_go_on(Job *job, Failure *failure) {
     pthread_mutex_lock(&job->web->lock);
-    const bool cancelled = job->cancelled;
+    const bool cancelled = job->cancelled || job->web->closing;
     pthread_mutex_unlock(&job->web->lock);
     return !cancelled || FAIL(failure, "cancelled");
 }
@@ -138,6 +138,7 @@ static void *run_job(void *context) {
     const bool done = job->run(job);
     pthread_mutex_lock(&job->web->lock);
     job->state = done ? JOB_DONE : JOB_FAILED;
+    pthread_cond_broadcast(&job->web->changed);
     pthread_mutex_unlock(&job->web->lock);
     return NULL;
 }
@@ -245,19 +246,16 @@ bool serve_job_file(WebCall *call) {
     return call->file || FAIL_WITH(call->failure, WEB_NOT_FOUND, "the last job was no upload that succeeded");
 }
 
-static void cancel(Web *web) {
-    pthread_mutex_lock(&web->lock);
-    if (web->job) web->job->cancelled = true;
-    pthread_mutex_unlock(&web->lock);
-}
-
 bool serve_cancel(WebCall *call) {
-    cancel(call->web);
+    pthread_mutex_lock(&call->web->lock);
+    if (call->web->job) call->web->job->cancelled = true;
+    pthread_mutex_unlock(&call->web->lock);
     return serve_job(call);
 }
 
-void jobs_close(Web *web) {
-    cancel(web);
-    end_job(web->job);
-    web->job = NULL;
+void jobs_await(Web *web) {
+    pthread_mutex_lock(&web->lock);
+    while (web->job && web->job->state == JOB_RUNNING)
+        pthread_cond_wait(&web->changed, &web->lock);
+    pthread_mutex_unlock(&web->lock);
 }

@@ -11,5 +11,5 @@ bool serve_job(WebCall *call);
 bool serve_job_file(WebCall *call);
 bool serve_cancel(WebCall *call);
 
-/* Cancels the job, and waits for it to put things back. */
-void jobs_close(Web *web);
+/* Once the Web is closing: waits for the job to put things back. */
+void jobs_await(Web *web);

@@ -133,8 +133,10 @@ static bool take(WebCall *call, Backend *backend) {
         return false;
     fresh.lapses_ns = lease_end_ns();
     pthread_mutex_lock(&web->lock);
-    *slot = fresh;
+    const bool closing = web->closing;
+    if (!closing) *slot = fresh;
     pthread_mutex_unlock(&web->lock);
+    if (closing) return FAIL_WITH(failure, WEB_BUSY, "the server is stopping");
     call->reply = json_pack("{s:s, s:i}", "lease", fresh.secret, "lease_ms", LEASE_MS);
     return true;
 }

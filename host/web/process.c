@@ -122,8 +122,10 @@ bool web_process_attach(WebProcess *process, const struct sockaddr_un *control, 
 
 void web_process_stop(WebProcess *process) {
     if (!process->pid) return;
+    int status = 0;
     kill(process->pid, SIGKILL); /* it has nothing to keep */
-    waitpid(process->pid, NULL, 0);
+    waitpid(process->pid, &status, 0);
+    if (process->port && !(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL)) say("the web server had crashed");
     close(process->channel);
     *process = (WebProcess){0};
 }

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A block is the window's start, the oldest sample that is kept, and the window. */
+/* A block is the window's start, the window, and then the oldest sample that is still kept. */
 enum { WINDOW_WORDS = 32, BLOCK_START = 0, BLOCK_WORDS, BLOCK_OLDEST = BLOCK_WORDS + WINDOW_WORDS, BLOCK_ACCESSES };
 
 static const Object *row(const WebCall *call, Signal signal, unsigned element) {
@@ -131,20 +131,29 @@ static json_t *sample_json(const Object *object, uint32_t word) {
     return object->type == TYPE_F32 && !isfinite((ObjectValue){word}.f) ? json_null() : access_json(&access);
 }
 
-static void take_block(ScopeRecord *record, const Access *block) {
+/* The recorder has written over the block: begins again, far enough ahead to gain on it. */
+static void skip_ahead(ScopeRecord *record, uint32_t oldest) {
+    const uint64_t safe = oldest + 2 * (uint64_t)(oldest - record->next) + WINDOW_WORDS;
+    record->first = record->next = safe < record->taken ? (uint32_t)safe : record->taken;
+    for (unsigned channel = 0; channel < record->channels; channel++)
+        json_array_clear(json_array_get(record->samples, channel));
+}
+
+/* False if the blocks that were read after it are of no use. */
+static bool take_block(ScopeRecord *record, const Access *block) {
     const uint32_t left = record->taken - record->next, fit = WINDOW_WORDS / record->channels;
-    const uint32_t count = left < fit ? left : fit;
-    const bool overtaken = access_value(&block[BLOCK_OLDEST]).u > record->next;
-    for (unsigned channel = 0; channel < record->channels; channel++) {
-        json_t *samples = json_array_get(record->samples, channel);
-        if (overtaken) json_array_clear(samples);
-        for (unsigned i = 0; !overtaken && i < count; i++) {
-            const uint32_t word = access_value(&block[BLOCK_WORDS + i * record->channels + channel]).u;
-            json_array_append_new(samples, sample_json(record->objects[channel], word));
-        }
+    const uint32_t count = left < fit ? left : fit, oldest = access_value(&block[BLOCK_OLDEST]).u;
+    if (oldest > record->next) {
+        skip_ahead(record, oldest);
+        return false;
+    }
+    for (unsigned word = 0; word < count * record->channels; word++) {
+        const unsigned channel = word % record->channels;
+        json_array_append_new(json_array_get(record->samples, channel),
+                              sample_json(record->objects[channel], access_value(&block[BLOCK_WORDS + word]).u));
     }
     record->next += count;
-    if (overtaken) record->first = record->next;
+    return true;
 }
 
 static bool read_samples(const WebCall *call, ScopeRecord *record) {
@@ -154,6 +163,7 @@ static bool read_samples(const WebCall *call, ScopeRecord *record) {
     Access *accesses = make_accesses(most_blocks * BLOCK_ACCESSES, call->failure);
     for (size_t i = 0; accesses && i < most_blocks * BLOCK_ACCESSES; i++) {
         const unsigned place = (unsigned)(i % BLOCK_ACCESSES);
+        accesses[i].strictly_after = place == BLOCK_OLDEST && record->state == SCOPE_ROLLING;
         accesses[i].object = place == BLOCK_OLDEST ? row(call, SIGNAL_SCOPE_OLDEST, 0)
                                                    : row(call, SIGNAL_SCOPE_WORD, place - BLOCK_WORDS);
     }
@@ -164,7 +174,7 @@ static bool read_samples(const WebCall *call, ScopeRecord *record) {
             accesses[blocks++ * BLOCK_ACCESSES + BLOCK_START] = access_to_write(start, (ObjectValue){(uint32_t)from});
         read = web_access_all(call->web, call->drive, accesses, blocks * BLOCK_ACCESSES, NULL, call->failure);
         for (size_t block = 0; read && block < blocks; block++)
-            take_block(record, accesses + block * BLOCK_ACCESSES);
+            if (!take_block(record, accesses + block * BLOCK_ACCESSES)) break;
     }
     free(accesses);
     return read;

@@ -25,19 +25,19 @@ bool web_open(Web *web, Backend *backend, Failure *failure) {
 }
 
 void web_close(Web *web) {
-    jobs_close(web);
     pthread_mutex_lock(&web->lock);
     web->closing = true;
     pthread_mutex_unlock(&web->lock);
     pthread_join(web->warden, NULL);
-    json_decref(web->status);
+    jobs_await(web);
+    web_take_turn(web);
 }
 
 Backend *web_take_turn(Web *web) {
     pthread_mutex_lock(&web->lock);
     const uint64_t ticket = web->next_ticket++;
     while (web->served_ticket != ticket)
-        pthread_cond_wait(&web->turn_over, &web->lock);
+        pthread_cond_wait(&web->changed, &web->lock);
     pthread_mutex_unlock(&web->lock);
     return web->backend;
 }
@@ -45,7 +45,7 @@ Backend *web_take_turn(Web *web) {
 void web_end_turn(Web *web) {
     pthread_mutex_lock(&web->lock);
     web->served_ticket++;
-    pthread_cond_broadcast(&web->turn_over);
+    pthread_cond_broadcast(&web->changed);
     pthread_mutex_unlock(&web->lock);
 }
 

@@ -38,8 +38,8 @@ typedef struct Job Job;
 
 typedef struct {
     Backend *backend;
-    pthread_mutex_t lock; /* of what follows; never held while a drive is asked */
-    pthread_cond_t turn_over;
+    pthread_mutex_t lock;   /* of what follows; never held while a drive is asked */
+    pthread_cond_t changed; /* a turn or a job has ended */
     uint64_t next_ticket, served_ticket;
     Lease leases[PAGE_MAX_HOLDS];
     Job *job;
@@ -69,7 +69,7 @@ typedef struct {
 
 /* Starts the thread that watches the leases. */
 bool web_open(Web *web, Backend *backend, Failure *failure);
-/* Ends the job, and stops the axes that are under control. */
+/* Ends the job, stops the axes that are under control, and keeps the turn, so that no request reaches a drive again. */
 void web_close(Web *web);
 
 /* The backend serves one caller at a time, first come first served, so that a busy job cannot keep a stop waiting. */
