@@ -1,6 +1,7 @@
 #include "host/control/page.h"
 
 #include "drive/base/bytes.h"
+#include "drive/dictionary/dictionary.h"
 #include "host/control/requests.h"
 #include "sim/rig/processor.h"
 
@@ -17,6 +18,16 @@ typedef struct {
     json_t *result;
     Failure *failure;
 } PageRequest;
+
+/* Two different quick stops, since only a controlword that changes takes an axis from a jog or an input. */
+const PageWrite page_release_writes[] = {
+    {SIGNAL_EXPERIMENT, 0},
+    {SIGNAL_SIMULATED_INPUT_MASK, 0},
+    {SIGNAL_SIMULATED_OUTPUT_MASK, 0},
+    {SIGNAL_CONTROLWORD, CONTROL_ENABLE_VOLTAGE | CONTROL_ENABLE_OPERATION},
+    {SIGNAL_CONTROLWORD, CONTROL_ENABLE_VOLTAGE},
+    {SIGNAL_NONE},
+};
 
 const Object *page_row(const Model *model, Signal signal, unsigned axis, unsigned element) {
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++) {
@@ -57,13 +68,12 @@ static bool serve_access(PageRequest *request) {
     request->result = json_array();
     for (size_t i = 0; i < json_array_size(accesses); i++) {
         const json_t *access = json_array_get(accesses, i), *written = json_array_get(access, 1);
-        const json_int_t row = json_integer_value(json_array_get(access, 0));
+        const json_int_t address = json_integer_value(json_array_get(access, 0));
+        const Object *object = dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
         uint8_t data[PAGE_OBJECT_BYTES + sizeof(uint64_t)] = {0};
         size_t size = 0;
-        if (row < 0 || row >= model->object_count ||
-            (written && !protocol_take_bytes(written, data, PAGE_OBJECT_BYTES, &size)))
+        if (!object || (written && !protocol_take_bytes(written, data, PAGE_OBJECT_BYTES, &size)))
             return malformed(request);
-        const Object *object = &model->objects[row];
         const uint32_t room = written ? 0 : station_object_room(request->station, object);
         const Abort abort = written                    ? write_object(request, object, data, size)
                             : room > PAGE_OBJECT_BYTES ? ABORT_OUT_OF_MEMORY
@@ -103,12 +113,6 @@ static bool serve_hold(PageRequest *request) {
     return true;
 }
 
-static void write_number(Station *station, const Object *object, uint32_t value) {
-    uint8_t data[sizeof(uint64_t)] = {0};
-    put_u32(data, value);
-    if (object) (void)station_write_object(station, object, data, object_size(object));
-}
-
 static bool serve_release(PageRequest *request) {
     PageSession *session = request->session;
     Station *station = request->station;
@@ -119,10 +123,15 @@ static bool serve_release(PageRequest *request) {
 
     Axis *axis = &station->drive.setup.axes[request->axis];
     /* When a master comes the firmware stops the axis by itself, and the master may have enabled it since. */
-    if (!axis->power.over_serial && command_master_is_present(&station->drive)) return true;
-    write_number(station, page_row(model, SIGNAL_EXPERIMENT, request->axis, 0), 0);
-    axis->power.over_serial = true;
-    write_number(station, page_row(model, SIGNAL_CONTROLWORD, request->axis, 0), CONTROL_ENABLE_VOLTAGE);
+    const bool is_ours = axis->power.over_serial || !command_master_is_present(&station->drive);
+    for (const PageWrite *write = page_release_writes; write->signal != SIGNAL_NONE; write++) {
+        const Object *object = page_row(model, write->signal, request->axis, 0);
+        if (!object || (write->signal == SIGNAL_CONTROLWORD && !is_ours)) continue;
+        uint8_t data[sizeof(uint64_t)] = {0};
+        put_u32(data, write->value);
+        command_claim(&station->drive, object);
+        (void)station_write_object(station, object, data, object_size(object));
+    }
     axis->power.over_serial = false;
     rig_settle(request->rig, station);
     return true;

@@ -1,7 +1,7 @@
-/* The requests of the web server, which is a fork of the same program and so names objects by their rows. They are no
- * part of the promised interface. Drives and axes count from 0.
+/* The requests of the web server. They are not for users, but captures keep those that change a drive. Drives and axes
+ * count from 0, and an object is index << 8 | sub-index.
  *
- *     {"page": "access", "drive": 0, "accesses": [[17], [40, "0F00"]]}
+ *     {"page": "access", "drive": 0, "accesses": [[6308096], [6307840, "0F00"]]}
  *     {"result": ["5002", 101253169]}           the bytes, or an abort code; nothing follows a refused write */
 #pragma once
 
@@ -22,6 +22,14 @@ typedef struct {
     size_t hold_count;
     Truth *truth;
 } PageSession;
+
+typedef struct {
+    Signal signal;
+    uint32_t value;
+} PageWrite;
+
+/* What ends a page's control of an axis, as far as the model has these objects. The last has SIGNAL_NONE. */
+extern const PageWrite page_release_writes[];
 
 /* Returns the result, or NULL. With no `session`, as in a replay, nothing is held or followed. */
 json_t *page_serve(Rig *rig, PageSession *session, const json_t *request, Failure *failure);

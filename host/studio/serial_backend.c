@@ -117,21 +117,17 @@ static bool hold(Backend *self, unsigned number, unsigned axis, Failure *failure
     return true;
 }
 
-static bool write_if_there(Board *board, Signal signal, unsigned axis, uint32_t value, Failure *failure) {
-    const Object *object = page_row(board->model, signal, axis, 0);
-    if (!object) return true;
-    Access access = access_to_write(object, (ObjectValue){value});
-    return board_access(board, &access, 1, failure);
-}
-
 static bool release(Backend *self, unsigned number, unsigned axis, Failure *failure) {
     SerialDrive *drive = drive_of(self, number);
     Board *board = &drive->board;
-    /* With a master there, the firmware has stopped the axis itself, and would refuse the controlword. */
-    if (!look((SerialBackend *)self, number, failure) ||
-        !(drive->state.master || write_if_there(board, SIGNAL_CONTROLWORD, axis, CONTROL_ENABLE_VOLTAGE, failure)) ||
-        !write_if_there(board, SIGNAL_EXPERIMENT, axis, 0, failure))
-        return false;
+    if (!look((SerialBackend *)self, number, failure)) return false;
+    for (const PageWrite *write = page_release_writes; write->signal != SIGNAL_NONE; write++) {
+        const Object *object = page_row(board->model, write->signal, axis, 0);
+        /* With a master there, the firmware has stopped the axis itself, and refuses commands. */
+        if (!object || (drive->state.master && command_moves_axis(object))) continue;
+        Access access = access_to_write(object, (ObjectValue){write->value});
+        if (!board_access(board, &access, 1, failure)) return false;
+    }
     drive->held &= ~(1U << axis);
     return drive->held || board_set_timeout(board, 0, failure);
 }

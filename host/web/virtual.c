@@ -39,7 +39,7 @@ static size_t access_some(Backend *self, unsigned drive, Access *accesses, size_
     for (size_t i = 0, bytes = 0; i < count && bytes < ROOM; i++) {
         const Access *access = &accesses[i];
         json_t *data = access->writing ? protocol_bytes(access->data, access->size) : NULL;
-        json_array_append_new(list, json_pack("[i, o*]", (int)(access->object - self->models[drive]->objects), data));
+        json_array_append_new(list, json_pack("[i, o*]", (int)object_address(access->object), data));
         bytes += BYTES_AN_ACCESS + (access->writing ? 2 * access->size : 0);
         writes |= access->writing;
     }

@@ -13,6 +13,8 @@
 #include <string.h>
 #include <sys/random.h>
 
+enum { PANEL_KEYS_INDEX = 0x5F42 };
+
 void backend_sleep(double seconds) {
     const struct timespec pause = timespec_from_ns((uint64_t)(seconds * NS_PER_S));
     nanosleep(&pause, NULL);
@@ -56,7 +58,8 @@ bool web_outcome(bool succeeded, Failure *failure) {
 
 bool web_needs_control(const Model *model, const Object *object) {
     if (!model->axis_count || !(object->flags & OBJECT_WRITE)) return false;
-    return command_moves_axis(object) || object->signal == SIGNAL_EXPERIMENT;
+    const bool is_panel_key = object->index == PANEL_KEYS_INDEX && object->signal == SIGNAL_MODEL; /* they can jog */
+    return command_moves_axis(object) || object->signal == SIGNAL_EXPERIMENT || is_panel_key;
 }
 
 static bool may_write(Web *web, unsigned drive, const Access *access, const char *lease, Failure *failure) {

@@ -20,7 +20,7 @@ def start_studio(start_rig):
 def start_virtual(start_rig):
     def start(*models, options=(), **settings):
         rig = start_rig(*models or ["servo"], options=["--web", *options], **settings)
-        return rig, Web(rig.variables["DRIVE402_URL"])
+        return rig, Web(rig.url)
 
     return start
 

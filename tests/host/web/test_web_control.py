@@ -53,6 +53,35 @@ def test_a_jog_needs_no_master_and_stops_at_the_release(start_web, model, speed)
         assert_stopped(rig)
 
 
+def shuttle(rig, web, lease):
+    """The firmware's own, which enables the axis with no controlword; and with no dead-man time."""
+    web.write(("5F40:05", 0), ("5F40:03", 10_000_000), ("5F41:03", 1), ("5F40:01", 4), lease=lease)
+    rig.step(0.5)
+    assert rig.plant(1)["speed_rpm"] > 30
+
+
+def test_the_release_ends_a_shuttle_and_frees_the_terminals(start_web):
+    rig, web = start_web()
+    for _ in range(2):
+        with web.control() as lease:
+            shuttle(rig, web, lease)
+            web.post("axes/1/release", lease=lease)
+        assert_stopped(rig)
+        assert rig.get(1, "5F41:03") == 0
+
+
+@pytest.mark.hints("modbus-stopped")
+def test_a_shuttle_ends_if_studio_is_killed(start_rig, start_studio):
+    rig = start_rig("servo")
+    web = start_studio(rig)
+    with web.control() as lease:
+        shuttle(rig, web, lease)
+        web.process.kill()
+        web.process.wait()
+    rig.step(2)
+    assert_stopped(rig)
+
+
 def test_a_jog_stops_when_the_page_falls_silent(start_web):
     rig, web = start_web()
     with web.control() as lease:
