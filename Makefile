@@ -20,7 +20,8 @@ all:
 demo:
 	@scripts/install.sh demo
 	@$(MAKE) all
-	build/drive402 run cd300e --web -- .venv/bin/python examples/move_servo.py
+	build/drive402 run cd300e --web -- sh -c '.venv/bin/python examples/move_servo.py && if [ -t 0 ]; then \
+	    printf "Now move it yourself, at %s\nEnter stops the drive. " "$$DRIVE402_URL"; read -r _; fi'
 
 deb:
 	@scripts/install.sh deb

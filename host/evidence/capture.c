@@ -113,7 +113,7 @@ static bool changes_the_rig(const json_t *request) {
     const size_t argument_count = json_array_size(json_object_get(request, "arguments"));
     for (size_t i = 0; command && i < COUNT_OF(left_out); i++)
         if (strcmp(command, left_out[i].command) == 0) return argument_count > left_out[i].most_arguments;
-    return command != NULL;
+    return command != NULL || json_object_get(request, "page");
 }
 
 static void write_request(RecordFile *file, const Tapped *tapped) {

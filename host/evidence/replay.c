@@ -187,9 +187,10 @@ static bool read_options(Replay *replay, char *const *arguments, Failure *failur
     const RunOptions *options = &replay->options;
     if (!run_options_parse(&replay->options, (char *const *)replay->words, failure)) return false;
     replay->is_exact &= options->lockstep;
-    if (options->command || options->interface || options->can_interface || options->serial_port || options->baud)
+    if (options->command || options->interface || options->can_interface || options->serial_port || options->baud ||
+        options->web)
         return FAIL_USAGE(failure,
-                          "replay uses no network, so it takes no command, --iface, --can, --serial or --baud");
+                          "replay uses no network, so it takes no command, --iface, --can, --serial, --baud or --web");
     return evidence_spares(options, replay->recording.file.path, failure);
 }
 

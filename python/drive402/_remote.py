@@ -70,6 +70,11 @@ class Remote:
         """A serial port with the drives' Modbus RTU line."""
         return self._variable("DRIVE402_MODBUS", "this rig has no Modbus line")
 
+    @property
+    def url(self) -> str:
+        """The web page's address, with its token."""
+        return self._variable("DRIVE402_URL", 'this rig serves no web page; start it with options=["--web"]')
+
     def can_bus(self) -> "BusABC":
         """Opens a python-can bus on the drives' CAN bus, whether or not the kernel has CAN. Shut it down after use."""
         name = self._variable("DRIVE402_CAN", 'no drive of this rig is on CAN; bus="canopen" puts a servo there')

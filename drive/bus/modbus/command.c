@@ -25,8 +25,15 @@ bool command_is_allowed(const Drive *drive, const Object *object) {
     return drive->setup.model->modbus || !command_master_is_present(drive) || !command_moves_axis(object);
 }
 
+/* A jog, a task and a simulated input can each run the motor with no controlword. */
+static bool can_enable(const Object *object) {
+    return object->signal == SIGNAL_CONTROLWORD || object->signal == SIGNAL_JOG_REQUEST ||
+           object->signal == SIGNAL_TASK_COMMAND || object->signal == SIGNAL_SIMULATED_INPUT_MASK ||
+           object->signal == SIGNAL_SIMULATED_INPUTS;
+}
+
 void command_claim(Drive *drive, const Object *object) {
-    if (object->signal != SIGNAL_CONTROLWORD) return;
+    if (!can_enable(object)) return;
     Axis *axis = &drive->setup.axes[object->axis];
     Power *power = &axis->power;
     drive_lock(drive);
@@ -64,6 +71,7 @@ static void release(Drive *drive, Axis *axis, uint32_t timeout_ms) {
     power->over_serial = false;
     if (power_drives_motor(power)) {
         axis_report(axis, (Event){EVENT_MODBUS_STOPPED, .values = {timeout_ms}});
+        power->local = false;
         power->bus_overruled = true;
         power->overruling_controlword = CONTROL_ENABLE_VOLTAGE;
         axis_command(axis);
