@@ -115,7 +115,9 @@ bool drive402_close(drive402_rig *rig) {
     if (!handle_is_free(rig)) return false;
     Failure *failure = handle_failure();
     handle_enter(rig);
-    const bool kept = bench_keep_state(&rig->bench, failure) && log_output_check(&rig->bench.output, failure);
+    log_finish(rig->bench.log);
+    const bool kept = bench_keep_state(&rig->bench, failure) && log_output_check(&rig->bench.output, failure) &&
+                      evidence_check(&rig->bench.evidence, failure);
     handle_leave(rig);
     release(rig);
     return kept;

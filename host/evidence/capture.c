@@ -152,13 +152,18 @@ static json_t *kept_options(const RunOptions *options) {
     if (options->strict) json_array_append_new(words, json_string("--strict"));
     if (options->bus != ON_DEFAULT_BUS)
         json_array_append_new(words, json_sprintf("--bus=%s", options->bus == ON_CANOPEN ? "canopen" : "ethercat"));
+    const FileChoices *file = &options->file_choices;
+    if (file->device) json_array_append_new(words, json_sprintf("--device=%s", file->device));
+    if (file->like) json_array_append_new(words, json_sprintf("--like=%s", file->like));
+    if (file->units_per_rev) json_array_append_new(words, json_sprintf("--units-per-rev=%u", file->units_per_rev));
     add_each(words, "--plant", &options->plant_settings);
     add_each(words, "--set", &options->object_settings);
     return words;
 }
 
 bool capture_keeps_option(const char *word) {
-    static const char *const beginnings[] = {"--clock=", "--cycle=", "--seed=", "--bus=", "--plant=", "--set="};
+    static const char *const beginnings[] = {
+        "--clock=", "--cycle=", "--seed=", "--bus=", "--plant=", "--set=", "--device=", "--like=", "--units-per-rev="};
     for (size_t i = 0; i < COUNT_OF(beginnings); i++)
         if (strncmp(word, beginnings[i], strlen(beginnings[i])) == 0) return true;
     return strcmp(word, "--strict") == 0;

@@ -39,6 +39,10 @@ void evidence_flush(EvidenceFiles *evidence) {
     record_file_flush(&evidence->trace.file);
 }
 
+bool evidence_check(EvidenceFiles *evidence, Failure *failure) {
+    return record_file_check(&evidence->capture, failure) && record_file_check(&evidence->trace.file, failure);
+}
+
 void evidence_close(EvidenceFiles *evidence) {
     record_file_close(&evidence->capture);
     trace_close(&evidence->trace);

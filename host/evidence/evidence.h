@@ -13,6 +13,8 @@ typedef struct {
 bool evidence_open(EvidenceFiles *evidence, Rig *rig, const RunOptions *options, Failure *failure);
 /* Call before waiting, so that the files are up to date while nothing happens. */
 void evidence_flush(EvidenceFiles *evidence);
+/* Call at the end. Fails if a file could not take everything. */
+bool evidence_check(EvidenceFiles *evidence, Failure *failure);
 void evidence_close(EvidenceFiles *evidence);
 
 /* Refuses options that would write to this file. */

@@ -19,7 +19,7 @@ bool record_file_open(RecordFile *file, const char *option, const char *path, Fa
 static void release(RecordFile *file) {
     if (file->is_open) close(file->descriptor);
     free(file->buffer);
-    *file = (RecordFile){0};
+    *file = (RecordFile){file->option, file->path, .error = file->error};
 }
 
 static void give_up(RecordFile *file, int cause) {
@@ -27,6 +27,7 @@ static void give_up(RecordFile *file, int cause) {
     const bool mended = ftruncate(file->descriptor, (off_t)file->stored_bytes) == 0;
     say("%s: '%.300s' ends here, and the drives run on: %s%s", file->option, file->path, strerror(cause),
         mended && file->stored_bytes ? ". What it holds can be read" : "");
+    file->error = cause;
     release(file);
 }
 
@@ -75,6 +76,12 @@ void record_file_flush(RecordFile *file) {
     file->used -= file->whole;
     memmove(file->buffer, file->buffer + file->whole, file->used);
     file->whole = 0;
+}
+
+bool record_file_check(RecordFile *file, Failure *failure) {
+    record_file_flush(file);
+    return !file->error ||
+           FAIL(failure, "%s: '%.300s' is not complete: %s", file->option, file->path, strerror(file->error));
 }
 
 void record_file_close(RecordFile *file) {

@@ -14,6 +14,7 @@ typedef struct {
     uint8_t *buffer;
     size_t capacity, used, whole; /* `whole` is where the last complete record ends */
     uint64_t stored_bytes;
+    int error; /* why it ended early, or 0 */
 } RecordFile;
 
 /* `option` names the file in messages. */
@@ -23,4 +24,6 @@ void record_file_print(RecordFile *file, const char *format, ...) __attribute__(
 void record_file_end_record(RecordFile *file);
 /* Writes the complete records. */
 void record_file_flush(RecordFile *file);
+/* Writes them, and fails if the file has ended early. */
+bool record_file_check(RecordFile *file, Failure *failure);
 void record_file_close(RecordFile *file);

@@ -232,10 +232,12 @@ static bool run(Replay *replay, char *const *arguments, int *status, Failure *fa
         !start_drives(replay, failure))
         return false;
     const bool played = play(replay, failure);
+    if (played) log_finish(replay->bench.log);
     print_result(replay);
     if ((replay->is_exact && replay->differences.different) || (replay->options.fail_on_hint && hint_count(replay)))
         *status = EXIT_FAILURE;
-    return played && log_output_check(&replay->bench.output, failure);
+    return played && log_output_check(&replay->bench.output, failure) &&
+           evidence_check(&replay->bench.evidence, failure);
 }
 
 bool replay_run(char *const *arguments, int *status, Failure *failure) {

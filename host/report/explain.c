@@ -107,8 +107,15 @@ static bool comes_by_pdo(const Station *station, unsigned axis, unsigned signal)
     return false;
 }
 
+/* Wheels that share a supply share its fault, and the first one's hint names the cause. */
+static bool echoes_low_supply(const Station *station, const Event *event) {
+    const Axis *axes = station->drive.setup.axes;
+    const FaultType *fault = axes[event->axis - 1].faults.first;
+    return event->values[0] == MISTAKE_ENABLE_SEQUENCE && fault && fault->cause == CAUSE_UNDERVOLTAGE &&
+           (axes[0].protect.causes & cause_bit(CAUSE_UNDERVOLTAGE)) && axes[0].settings.controlword == event->values[1];
+}
+
 static void mistake(const Station *station, const Event *event, Notice *notice) {
-    if (station->processor) return;
     const unsigned axis = event->axis - 1U;
     const uint32_t *values = event->values;
     const FaultType *fault = station->drive.setup.axes[axis].faults.first;
@@ -141,7 +148,10 @@ bool explain_event(BusWatch *watch, const Event *event, Notice *notice) {
     const Station *station = watch->station;
     switch (event->kind) {
     case EVENT_SDO_REFUSED: sdo_refused(watch, event, notice); break;
-    case EVENT_MISTAKE: mistake(station, event, notice); break;
+    case EVENT_MISTAKE:
+        if (station->processor) break;
+        mistake(station, event, notice);
+        return !echoes_low_supply(station, event);
     case EVENT_POWER_STATE: power_state(station, event, notice); break;
     case EVENT_FAULT:
         if (!station->processor && event->values[1] == CAUSE_STORAGE && station->drive.storage.damaged)

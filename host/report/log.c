@@ -4,6 +4,7 @@
 #include "drive/dictionary/signal.h"
 #include "host/base/parse.h"
 #include "host/report/explain.h"
+#include "host/report/mistakes.h"
 #include "host/report/repeats.h"
 
 #include <stdarg.h>
@@ -131,6 +132,9 @@ static Subject subject_of(const Model *model, const Event *event, const Notice *
     Subject subject = {notice->code, event->axis, {event->values[0], event->values[1]}};
     if (event->kind == EVENT_MODBUS_REFUSED && event->values[2]) /* one window of registers serves every object */
         return (Subject){notice->code, event->axis, {event->values[2], event->values[3]}};
+    if (event->kind == EVENT_RESET_REFUSED && !has_own_controlword(model, event->axis)) subject.axis = 1;
+    if (strcmp(notice->code, "pdo-remap-order") == 0 && (uint8_t)event->values[0])
+        subject.numbers[0] |= UINT8_MAX; /* one entry is like another */
     if (event->kind != EVENT_MISTAKE) return subject;
     /* Another target, or other bits beside the command, do not make it another mistake. */
     const uint32_t mistake = event->values[0];
@@ -165,6 +169,8 @@ void log_event(void *context, Station *station, const Event *event) {
     }
     if (told) add_notice(log, station, event->axis, &notice);
     if (event->kind == EVENT_BUS_TRIPPED) watch_ethercat_trip(&drive->watch, event);
+    if (event->kind == EVENT_FAULT && !station->processor)
+        blame_for_trip(&station->drive.setup.axes[event->axis - 1], event->values[1]);
 }
 
 void log_follow_injection(Log *log, const Injection *injection) {
@@ -215,6 +221,6 @@ void log_finish(Log *log) {
         else
             watch_ethercat_finish(&drive->watch);
         for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
-            mistakes_finish(&station->drive.setup.axes[axis]);
+            report_pending_mistakes(&station->drive.setup.axes[axis]);
     }
 }

@@ -27,7 +27,8 @@ void log_add(Log *log, const LogEntry *entry);
 void log_serial_mishap(Log *log, const Rig *rig, SerialMishap mishap, unsigned number);
 /* So that the master is not blamed for frames that were lost, delayed or cut off on purpose. */
 void log_follow_injection(Log *log, const Injection *injection);
-/* When the master has ended, and before the rig is destroyed. Gives the hints that were still waiting for it. */
+/* When the master has ended, or says that it has. Gives the hints that were still waiting for it. The drives may run
+ * on afterwards. */
 void log_finish(Log *log);
 
 const Recent *log_recent(const Log *log);

@@ -2,7 +2,7 @@
 
 #include "drive/bus/link.h"
 #include "drive/dictionary/signal.h"
-#include "drive/profile/mistakes.h"
+#include "drive/drive.h"
 #include "drive/profile/states.h"
 #include "host/report/words.h"
 
@@ -105,4 +105,23 @@ void word_mistake(Notice *notice, const Model *model, unsigned axis, const uint3
         break;
     default: SAY(notice, "mistake", "made a mistake that has no wording (%u)", values[0]); break;
     }
+}
+
+void report_pending_mistakes(Axis *axis) {
+    enum { PASSING_MS = 2 }; /* one write takes a cycle, and the next may mend it */
+    const Mistakes *seen = &axis->mistakes;
+    const int32_t actual_units = (int32_t)gear_to_units(&axis->gear, axis_feedback(axis)->position);
+    if (seen->unused_ms >= PASSING_MS && !(seen->standing & 1U << MISTAKE_TARGET_NO_EDGE))
+        mistakes_report(axis, MISTAKE_TARGET_NO_EDGE, (uint32_t)seen->target_position, seen->controlword,
+                        (uint32_t)actual_units);
+    if (seen->reset_held_ms >= PASSING_MS && !(seen->standing & 1U << MISTAKE_RESET_NO_EDGE))
+        mistakes_report(axis, MISTAKE_RESET_NO_EDGE, axis->power.controlword, axis->power.state, 0);
+    mistakes_finish(axis);
+}
+
+void blame_for_trip(const Axis *axis, uint32_t cause) {
+    if (cause != CAUSE_LIMIT_POSITIVE && cause != CAUSE_LIMIT_NEGATIVE) return;
+    const int32_t direction = cause == CAUSE_LIMIT_POSITIVE ? 1 : -1;
+    if (power_runs_mode(&axis->power) && (float)direction * axis->demand.motion.velocity_rps > 0)
+        mistakes_report(axis, MISTAKE_INTO_LIMIT, (uint32_t)direction, false, (uint32_t)axis->mode);
 }

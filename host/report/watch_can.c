@@ -1,4 +1,5 @@
 #include "drive/bus/canopen/cob.h"
+#include "drive/bus/canopen/parameters.h"
 #include "host/base/parse.h"
 #include "host/report/watch.h"
 
@@ -44,6 +45,22 @@ static void tell_missing_sync(BusWatch *watch) {
                   "TPDO 0x%03X is synchronous (type %u), and has not been sent, as no SYNC came in the %.0f ms of "
                   "Operational; send SYNC (CAN id 0x%03X) in each cycle, or set %04X:02 to 255",
                   cob_can_id(setup->cob_id), setup->type, silent_ms, sync_id, index);
+    }
+}
+
+/* Some models store a synchronous type, and then leave the PDO out, whether or not SYNC comes. */
+static void tell_unserved_types(const BusWatch *watch, uint16_t first_index) {
+    const Drive *drive = &watch->station->drive;
+    for (unsigned n = 0; n < CANOPEN_PDOS; n++) {
+        const uint16_t index = (uint16_t)(first_index + n);
+        const uint32_t type = parameter(drive, index, PDO_SUB_TYPE, UINT8_MAX);
+        if (type > PDO_TYPE_LAST_CYCLIC || !was_changed(drive, index)) continue;
+        const uint32_t cob_id = parameter_cob_id(drive, index, PDO_SUB_ID);
+        if (cob_id & COB_INVALID) continue;
+        watch_say(watch, 0, 0, "sync-missing",
+                  "%cPDO 0x%03X is synchronous (type %u), but this drive takes no SYNC, so the PDO does nothing; set "
+                  "%04X:02 to 255",
+                  first_index == INDEX_TPDO ? 'T' : 'R', cob_can_id(cob_id), type, index);
     }
 }
 
@@ -108,6 +125,10 @@ void watch_can(BusWatch *watch) {
     if (station->canopen.state != seen->state) {
         watch_can_finish(watch);
         *seen = (CanWatch){.state = station->canopen.state, .sync_ns = station_time_ns(station)};
+        if (seen->state == NMT_OPERATIONAL && station->setup.model->canopen->event_types_only) {
+            tell_unserved_types(watch, INDEX_RPDO);
+            tell_unserved_types(watch, INDEX_TPDO);
+        }
     }
     if (seen->state != NMT_OPERATIONAL || seen->told_sync) return;
     const uint64_t now_ns = station_time_ns(station);

@@ -283,6 +283,6 @@ void watch_ethercat(BusWatch *watch) {
 
 void watch_ethercat_finish(BusWatch *watch) {
     if (watch->ethercat.gap.code) follow_gap(watch);
-    if (watch->ethercat.gap.code) end_gap(watch, false, false);
+    if (watch->ethercat.gap.code && watch->ethercat.requests) end_gap(watch, false, false);
     tell_unheard(watch, UNHEARD_AT_LAST_MS);
 }

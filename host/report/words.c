@@ -54,9 +54,17 @@ const char *words_for_power_state(unsigned power_state) {
 
 const char *words_for_mode(int mode) {
     static const Phrase phrases[] = {
-        {MODE_NONE, "none"},           {MODE_PROFILE_POSITION, "PP"}, {MODE_PROFILE_VELOCITY, "PV"},
-        {MODE_PROFILE_TORQUE, "PT"},   {MODE_HOMING, "homing"},       {MODE_INTERPOLATED_POSITION, "IP"},
-        {MODE_CYCLIC_POSITION, "CSP"}, {MODE_CYCLIC_VELOCITY, "CSV"}, {MODE_CYCLIC_TORQUE, "CST"},
+        {MODE_NONE, "none"},
+        {MODE_PROFILE_POSITION, "PP"},
+        {MODE_PROFILE_VELOCITY, "PV"},
+        {MODE_PROFILE_TORQUE, "PT"},
+        {MODE_HOMING, "homing"},
+        {MODE_INTERPOLATED_POSITION, "IP"},
+        {MODE_CYCLIC_POSITION, "CSP"},
+        {MODE_CYCLIC_VELOCITY, "CSV"},
+        {MODE_CYCLIC_TORQUE, "CST"},
+        {(uint32_t)MODE_JOG, "jog"},
+        {(uint32_t)MODE_IMMEDIATE_VELOCITY, "immediate velocity"},
     };
     return look_up(phrases, COUNT_OF(phrases), (uint32_t)mode, "the vendor's");
 }
@@ -157,6 +165,8 @@ Measure words_for_cause(unsigned cause) {
         [CAUSE_STEP_LOSS] = {"load", " % of the pull-out torque", PERCENT},
         [CAUSE_COMMUTATION] = {"the rotor turned as if it had", " pole pairs", 1},
         [CAUSE_MOTOR_TOO_HOT] = {"motor at", " deg C", 1},
+        [CAUSE_PULSE_INPUT] = {"pulses at", " Hz", 1},
+        [CAUSE_LOAD_DEVIATION] = {"the load is off the motor by", " units", 1},
     };
     return cause < CAUSES ? measures[cause] : (Measure){0};
 }

@@ -141,9 +141,10 @@ class Remote:
         """The simulated time."""
         return float(self.status()["time_s"])
 
-    def _fetch_events(self) -> None:
+    def _fetch_events(self, *, final: bool = False) -> None:
+        """`final` says that the master is done, so the hints that were waiting for it to mend a mistake come now."""
         with self._events_lock:
-            news = self.request("events", self._next_event)
+            news = self.request("events", self._next_event, *["final"] * final)
             self._events += [Event(*(row[field.name] for field in fields(Event))) for row in news["events"]]
             self._next_event = news["next"]
 
@@ -157,8 +158,10 @@ class Remote:
         return [event for event in self.events() if event.level == "hint"]
 
     def assert_no_hints(self) -> None:
-        """Fails if the master has drawn any hint, other than those that expect_hint took."""
+        """Fails if the master has drawn any hint, other than those that expect_hint took. Call it when the master is
+        done: a mistake that still stands, such as a target with no edge, counts however short it has been."""
         __tracebackhide__ = True
+        self._fetch_events(final=True)
         expected = {id(hint) for hint in self._expected}
         if hints := [hint for hint in self.hints() if id(hint) not in expected]:
             raise AssertionError("the master drew hints:" + _listing(hints))
@@ -169,6 +172,8 @@ class Remote:
         __tracebackhide__ = True
         earlier = len(self.hints())
         yield
+        if all(hint.code != code for hint in self.hints()[earlier:]):
+            self._fetch_events(final=True)
         drawn = self.hints()[earlier:]
         if not (matching := [hint for hint in drawn if hint.code == code]):
             raise AssertionError(f"expected the hint {code}, and got" + (":" + _listing(drawn) if drawn else " none"))

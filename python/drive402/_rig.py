@@ -2,11 +2,13 @@
 
 import itertools
 import os
+import re
 import socket
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from ._errors import Error, Refused
@@ -24,11 +26,24 @@ _numbers = itertools.count()
 _Self = TypeVar("_Self", bound="Rig")
 
 
+def _names_a_clock(drive: str | os.PathLike[str]) -> bool:
+    """True for a rig file with the key `clock`, which it has at no other level."""
+    path = Path(drive)
+    if path.suffix.lower() not in (".yaml", ".yml") or not path.is_file():
+        return False
+    try:
+        text = path.read_bytes().replace(b"\0", b"")  # which makes UTF-16 searchable too
+    except OSError:
+        return False  # the program will say why
+    return bool(re.search(rb"""(?i)(?<![\w-])clock["']?[ \t]*:""", re.sub(rb"#[^\r\n]*", b"", text)))
+
+
 class Rig(Remote):
     """Starts drives in a process of their own, and returns once they have booted. Close it, or use it in a `with`.
 
     Each of `drives` is a model, a vendor's file or a rig file; the rest are the options of `drive402 run`, and
-    `options` takes any other as it would be typed. The first rig calls enter_private_network().
+    `options` takes any other as it would be typed. The clock is lockstep unless `clock` or a rig file says otherwise.
+    The first rig calls enter_private_network().
     """
 
     def __init__(
@@ -36,7 +51,7 @@ class Rig(Remote):
         *drives: str | os.PathLike[str],
         count: int | None = None,
         bus: Literal["ethercat", "canopen"] | None = None,
-        clock: Literal["lockstep", "real"] = "lockstep",
+        clock: Literal["lockstep", "real"] | None = None,
         cycle_s: float | None = None,
         plant: Mapping[str, Value] | None = None,
         objects: Mapping[Address, float | str] | Mapping[int, float | str] | Mapping[str, float | str] | None = None,
@@ -47,6 +62,8 @@ class Rig(Remote):
     ) -> None:
         if isinstance(options, str):
             raise TypeError(f"options is a list of words, such as {options.split()}")
+        if clock is None and not any(map(_names_a_clock, drives)):
+            clock = "lockstep"
         cycle = None if cycle_s is None else f"{cycle_s}s"
         named = {"--count": count, "--bus": bus, "--clock": clock, "--cycle": cycle, "--seed": seed, "--state": state}
         arguments = pairs({name: value for name, value in named.items() if value is not None})
@@ -128,9 +145,9 @@ class Rig(Remote):
         file = self._log_file.fileno()
         return os.pread(file, os.fstat(file).st_size, 0).decode(errors="replace")
 
-    def _fetch_events(self) -> None:
+    def _fetch_events(self, *, final: bool = False) -> None:
         if not self._closed:
-            super()._fetch_events()
+            super()._fetch_events(final=final)
 
     def close(self) -> None:
         """Stops the drives, and raises Error if they had failed. The log, events and hints can still be read."""
@@ -138,7 +155,7 @@ class Rig(Remote):
             return
         try:
             with suppress(Error):
-                self._fetch_events()
+                self._fetch_events(final=True)
         finally:
             self._closed = True
             status = self._stop()

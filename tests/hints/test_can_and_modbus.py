@@ -61,6 +61,15 @@ def test_a_correct_master_draws_nothing(rig, node, transmission_type):
     assert rig.hints() == []
 
 
+def test_a_remap_out_of_order_is_one_mistake_however_many_entries_it_has(start_rig, join_can):
+    rig = start_rig("servo", bus="canopen")
+    node = join_can(rig)
+    with draws(rig, "pdo-remap-order", "1600:01"):
+        for sub in 1, 2, 3:
+            with pytest.raises(canopen.SdoAbortedError):
+                node.sdo.download(0x1600, sub, bytes.fromhex("10004060"))
+
+
 def test_writes_that_are_refused(rig, node):
     with draws(rig, "sdo-size", "6040:00 .* its size is 2, and the data's 4; send it as U16"):
         refused(node, 0x6040, 0, "I", 6)

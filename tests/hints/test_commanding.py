@@ -291,6 +291,17 @@ def test_a_target_beyond_a_software_limit(command, name):
     assert axis.read("position") == pytest.approx(-5000, abs=5)
 
 
+@pytest.mark.parametrize("mode", [Mode.PP, Mode.PV])
+def test_a_model_that_trips_on_the_switch_says_so_too(command, mode):
+    axis = command("zmtc-ef1200", plant={"limit_positive_rev": 0.45})
+    axis.enable(mode)
+    with draws(axis.rig, "limit-active", f"the {mode.name} command leads into the positive limit switch"):
+        axis.write("target_position" if mode == Mode.PP else "target_velocity", 100_000)
+        axis.control(0x1F, 0x0F)
+        axis.wait(1)
+    assert axis.state == State.FAULT
+
+
 def test_leaving_a_limit_is_no_mistake(command):
     axis = command("servo", plant={"limit_positive_rev": 0.3})
     axis.enable(Mode.PV)

@@ -37,6 +37,26 @@ def test_a_mistake_in_the_shared_controlword_is_said_once(start_rig, join_can, m
         write(join_can(rig), 0x6040, 0, "H", 15)
 
 
+def test_a_shared_supply_and_a_shared_reset_draw_one_hint_each(start_rig, join_can, model):
+    rig = start_rig(model, plant={"supply_v": 5})
+    node = join_can(rig)
+    rig.step(0.1)
+    with draws(rig, "enable-blocked", "only 5.0 V"):
+        write(node, 0x6040, 0, "H", 6, 7, 15)
+    with draws(rig, "reset-cause-present", "undervoltage"):
+        write(node, 0x6040, 0, "H", 0x80, 0)
+
+
+@pytest.mark.parametrize("index", [0x1400, 0x1800])
+def test_a_synchronous_pdo_that_it_stores_and_never_serves(start_rig, join_can, model, index):
+    rig = start_rig(model)
+    node = join_can(rig)
+    write(node, index, 2, "B", 1)
+    with draws(rig, "sync-missing", f"takes no SYNC.* {index:04X}:02 to 255"):
+        node.nmt.send_command(1)
+        rig.step(0.01)
+
+
 def test_a_target_with_no_mode_and_a_mode_that_it_lacks(start_rig, join_can, model):
     rig = start_rig(model, objects={0x6060: 0})
     node = join_can(rig)

@@ -55,6 +55,21 @@ def test_a_rig_file_may_be_a_path_with_spaces(tmp_path):
         assert rig.plant("2.2")["jammed"]
 
 
+@pytest.mark.parametrize(
+    ("text", "encoding", "argument", "clock"),
+    [
+        ("drives: [servo]  # clock: real", "utf-8", None, "lockstep"),
+        ("clock: real\ndrives: [servo]", "utf-8-sig", None, "real"),
+        ('{drives: [servo], "Clock": real}', "utf-16", None, "real"),
+        ("clock: real\ndrives: [servo]", "utf-8", "lockstep", "lockstep"),
+    ],
+)
+def test_the_clock_is_the_arguments_or_the_rig_files_or_else_lockstep(tmp_path, text, encoding, argument, clock):
+    (tmp_path / "rig.yaml").write_text(text, encoding)
+    with Rig(tmp_path / "rig.yaml", clock=argument) as rig:
+        assert rig.status()["clock"] == clock
+
+
 def test_a_vendors_file_is_a_drive(tmp_path):
     path = tmp_path / "vendor.xml"
     path.write_bytes(subprocess.check_output([PROGRAM, "export", "esi", "cd300e"]))
