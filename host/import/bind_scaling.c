@@ -8,7 +8,8 @@ enum { POSITION_UNIT = 0x60A8, VELOCITY_UNIT = 0x60A9, ACCELERATION_UNIT = 0x60A
 /* The numerator and denominator of a unit, from CiA 303-2. */
 enum { SI_DEGREE = 0x4100, SI_REV = 0xB400, SI_REV_PER_S = 0xB403, SI_RPM = 0xB447 };
 enum { SI_REV_PER_S2 = 0xB457, SI_RPM_PER_S = 0xC003 };
-enum { DEGREES = 360, SECONDS = 60 };
+enum { PROFILE_VELOCITY = 0x6081, TARGET_VELOCITY = 0x60FF };
+enum { DEGREES = 360, SECONDS = 60, FASTEST_RPM = 30000 };
 /* A gear's numerator as large as this is the encoder's resolution, over the units in a turn. */
 enum { GEAR_IS_RESOLUTION = 4096 };
 
@@ -84,6 +85,31 @@ static const Unit *si_unit(Description *description, unsigned index, unsigned by
     return arena_copy(description->arena, &unit, sizeof unit);
 }
 
+/* The file's highest profile or target velocity; 0 if it sets none. */
+static uint32_t speed_limit(const Description *description, unsigned shift) {
+    static const uint16_t indexes[] = {PROFILE_VELOCITY, TARGET_VELOCITY};
+    uint32_t highest = 0;
+    for (size_t i = 0; i < sizeof indexes / sizeof *indexes; i++) {
+        const Row *row = description_find(description, indexes[i] + shift, 0);
+        if (row_is_group(row)) row = row->next;
+        if (!row) continue;
+        if (!object_has_range(&row->object)) return 0;
+        if (row->object.max.u > highest) highest = row->object.max.u;
+    }
+    return highest;
+}
+
+/* No drive is limited to a crawl, so a file whose limits would mean that counts in rpm without saying so. */
+static void infer_rpm(Description *description, unsigned shift, AxisScale *scale) {
+    static const Unit rpm = {"rpm", BASE_CORE, 1.0F / SECONDS}, rpm_per_s = {"rpm/s", BASE_CORE, 1.0F / SECONDS};
+    const uint32_t limit = speed_limit(description, shift);
+    if (scale->velocity || limit < SECONDS || limit > FASTEST_RPM || (float)limit >= scale->units_per_rev) return;
+    scale->velocity = &rpm;
+    if (!scale->acceleration) scale->acceleration = &rpm_per_s;
+    description_note(description, "Its velocities end at %u, so they are taken as rpm, and accelerations as %s.", limit,
+                     scale->acceleration->symbol);
+}
+
 static uint32_t before_gear(double units_per_rev, const Factor *gear) {
     return (uint32_t)fmax(1, fmin(round(units_per_rev * gear->numerator / gear->denominator), INT32_MAX));
 }
@@ -150,6 +176,7 @@ void bind_scaling(Binder *binder, unsigned axis) {
         si_unit(description, VELOCITY_UNIT + shift, SI_REV_PER_S, SI_RPM, (const char *[]){"rev/s", "rpm"});
     scale->acceleration = si_unit(description, ACCELERATION_UNIT + shift, SI_REV_PER_S2, SI_RPM_PER_S,
                                   (const char *[]){"rev/s^2", "rpm/s"});
+    infer_rpm(description, shift, scale);
 }
 
 static bool set_term(Binder *binder, Signal signal, unsigned axis, uint32_t value) {

@@ -117,6 +117,15 @@ static void keep_for_hooks(Binder *binder, const Object *pattern) {
         bind_hidden(binder, pattern, pattern->axis);
 }
 
+/* Where the file has an array as a plain object, the hooks must still find something at the entry's address. */
+static bool merge_for_hooks(Binder *binder, const Object *pattern) {
+    if (!merge(binder, pattern, pattern->index, pattern->axis)) return false;
+    Object stand_in = *pattern;
+    stand_in.signal = SIGNAL_NONE;
+    keep_for_hooks(binder, &stand_in);
+    return true;
+}
+
 static void bind_communication_row(Binder *binder, const Object *pattern) {
     static const uint16_t mandatory[] = {DEVICE_TYPE_INDEX, IDENTITY_INDEX, 0x1C00};
     static const uint16_t usual[] = {0x1001, DEVICE_NAME_INDEX, INDEX_HEARTBEAT_TIME, 0x1C32, 0x1C33};
@@ -128,7 +137,7 @@ static void bind_communication_row(Binder *binder, const Object *pattern) {
         keep_for_hooks(binder, pattern);
         return;
     }
-    if (merge(binder, pattern, pattern->index, pattern->axis)) return;
+    if (merge_for_hooks(binder, pattern)) return;
     if (wanted && supply(binder, pattern, pattern->index, pattern->axis)) return;
     if (!binder->by_the_book) bind_hidden(binder, pattern, pattern->axis);
 }
@@ -148,7 +157,7 @@ static void bind_base(Binder *binder) {
             if (binder->axis_count > 0) bind_vendor_row(binder, pattern);
             for (unsigned axis = base->axis_count; axis < binder->axis_count; axis++)
                 if (signal_is_setting((Signal)pattern->signal)) bind_hidden(binder, pattern, axis);
-        } else if (!binder->by_the_book && !merge(binder, pattern, pattern->index, pattern->axis) &&
+        } else if (!binder->by_the_book && !merge_for_hooks(binder, pattern) &&
                    !supply(binder, pattern, pattern->index, pattern->axis)) {
             bind_hidden(binder, pattern, pattern->axis);
         }
@@ -220,6 +229,11 @@ static bool choose_base(Binder *binder, Failure *failure) {
     if (binder->axis_count > binder->base->axis_count)
         return FAIL_AT(failure, description->path, 0, "the device has %u axes, so it cannot be like %s, which has %u",
                        binder->axis_count, binder->base->name, binder->base->axis_count);
+    const bool base_has_entries = dictionary_find(binder->base, ACTUAL_POSITION_INDEX, 2) != NULL;
+    if (base_has_entries != binder->axes_as_entries)
+        return FAIL_AT(failure, description->path, 0,
+                       "the device cannot be like %s: %s has its axes as sub-indexes of 6064h, and the other has not",
+                       binder->base->name, base_has_entries ? "that model" : "the device");
     binder->axis_count = binder->base->axis_count;
     binder->axes_as_entries = false;
     return true;

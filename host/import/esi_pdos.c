@@ -125,8 +125,8 @@ static void read_exclusions(EsiReader *reader, const EsiPart *part, const xmlNod
 
 static void read_pdo(Pdos *pdos, const EsiPart *part, const xmlNode *pdo) {
     EsiReader *reader = pdos->reader;
-    const bool assigned =
-        part->plugged && esi_number(reader, xml_property(pdo, "Sm"), UINT32_MAX, UINT8_MAX) < UINT8_MAX;
+    const bool names_sm = esi_number(reader, xml_property(pdo, "Sm"), UINT32_MAX, UINT8_MAX) < UINT8_MAX;
+    const bool assigned = part->plugged && (names_sm || xml_is_true(xml_property(pdo, "Mandatory")));
     const unsigned index = place_of(pdos, esi_index(reader, part, pdo), assigned);
     if (index == 0) return;
     pdos->defined[index - pdos->first_index] = true;

@@ -34,6 +34,8 @@ bool read_integer(const char *text, bool octal, uint64_t *bits) {
     const size_t digits = strspn(text, "0123456789abcdefABCDEF");
     const bool suffix = tolower((unsigned char)text[digits]) == 'h';
     if (digits == 0 || *skip_spaces(text + digits + suffix)) return false;
+    /* Bare hexadecimal is out there too, in whole bytes if it begins with a letter. A word such as "bad" is not. */
+    if (!hex && !suffix && isalpha((unsigned char)*text) && digits % 2) return false;
     hex = hex || suffix || strspn(text, "0123456789") < digits;
     errno = 0;
     *bits = strtoull(text, NULL, hex ? 16 : octal && *text == '0' && strspn(text, "01234567") == digits ? 8 : 10);

@@ -1,8 +1,11 @@
 #include "host/import/xml_tree.h"
 
+#include <ctype.h>
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 #include <libxml/parserInternals.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -10,6 +13,7 @@ typedef struct {
     const char *path;
     Failure *failure;
     bool failed;
+    bool has_slip; /* the first error is one that mend_slips knows */
     size_t expanded_bytes;
 } Reading;
 
@@ -30,6 +34,10 @@ static void stop(xmlParserCtxt *parser, const char *cause) {
 static void note_error(void *parser, const xmlError *error) {
     char cause[256];
     if (error->level != XML_ERR_FATAL) return;
+    Reading *reading = ((xmlParserCtxt *)parser)->_private;
+    if (!reading->failed)
+        reading->has_slip = error->code == XML_ERR_NAME_REQUIRED || error->code == XML_ERR_ENTITYREF_SEMICOL_MISSING ||
+                            error->code == XML_ERR_HYPHEN_IN_COMMENT;
     (void)snprintf(cause, sizeof cause, "it is not well-formed XML: %s", error->message ? error->message : "");
     refuse(parser, error->line, cause);
 }
@@ -66,10 +74,16 @@ static void open_element(void *context, const xmlChar *name, const xmlChar *pref
                               attributes);
 }
 
+static bool starts_with(const char *text, const char *start) {
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 /* The text is UTF-8 by now, whatever its declaration says; and that is often misspelt, or not at the very start. */
 static void blank_declaration(char *text) {
     static const char opening[] = "<?xml";
     text += strspn(text, " \t\n");
+    for (char *end = NULL; starts_with(text, "<!--") && (end = strstr(text, "-->"));)
+        text = end + strlen("-->") + strspn(end + strlen("-->"), " \t\n");
     const char *end = strncasecmp(text, opening, strlen(opening)) == 0 ? strchr(text, '>') : NULL;
     for (; end && text <= end; text++)
         if (*text != '\n') *text = ' ';
@@ -81,16 +95,42 @@ static void blank_control_characters(char *text) {
         if ((unsigned char)*text < ' ' && *text != '\n') *text = ' ';
 }
 
-xmlDoc *xml_tree_read(Source *source, Failure *failure) {
-    Reading reading = {.path = source->path, .failure = failure};
+static bool is_reference(const char *ampersand) {
+    const char *end = ampersand + 1;
+    while (isalnum((unsigned char)*end) || (*end && strchr("#_.-", *end)))
+        end++;
+    return end > ampersand + 1 && *end == ';';
+}
+
+/* Files that were edited by hand have "B&R" in a name, or a rule of hyphens in a comment. Lines keep their numbers. */
+static void mend_slips(const char *text, FILE *mended) {
+    while (*text) {
+        const char *end = NULL;
+        if (starts_with(text, "<!--")) {
+            end = strstr(text + strlen("<!--"), "-->");
+            if (!end) break;
+            for (; text < end + strlen("-->"); text++)
+                if (*text == '\n') (void)fputc('\n', mended);
+        } else if (*text == '&' && !is_reference(text)) {
+            (void)fputs("&amp;", mended);
+            text++;
+        } else {
+            end = starts_with(text, "<![CDATA[") ? strstr(text, "]]>") : strpbrk(text + 1, "<&");
+            if (!end) break;
+            (void)fwrite(text, 1, (size_t)(end - text), mended);
+            text = end;
+        }
+    }
+    (void)fputs(text, mended);
+}
+
+static xmlDoc *parse(const char *text, size_t size, Reading *reading) {
     xmlParserCtxt *parser = xmlNewParserCtxt();
     if (!parser) {
-        failure_set(failure, EXIT_OWN_FAILURE, "out of memory");
+        failure_set(reading->failure, EXIT_OWN_FAILURE, "out of memory");
         return NULL;
     }
-    blank_declaration(source->text);
-    blank_control_characters(source->text);
-    parser->_private = &reading;
+    parser->_private = reading;
     parser->sax->serror = (xmlStructuredErrorFunc)note_error;
     parser->sax->entityDecl = declare_entity;
     parser->sax->getEntity = use_entity;
@@ -99,14 +139,32 @@ xmlDoc *xml_tree_read(Source *source, Failure *failure) {
     parser->sax->comment = NULL;
     parser->sax->processingInstruction = NULL;
     /* Entities are safe to substitute, since only short and flat ones can be declared. */
-    xmlDoc *document = xmlCtxtReadMemory(parser, source->text, (int)source->size, NULL, NULL,
+    xmlDoc *document = xmlCtxtReadMemory(parser, text, (int)size, NULL, NULL,
                                          XML_PARSE_NONET | XML_PARSE_NOENT | XML_PARSE_NOCDATA | XML_PARSE_NOBLANKS |
                                              XML_PARSE_BIG_LINES | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
     if (!xmlDocGetRootElement(document)) refuse(parser, xmlSAX2GetLineNumber(parser), "it is not well-formed XML");
     xmlFreeParserCtxt(parser);
-    if (!reading.failed) return document;
+    if (!reading->failed) return document;
     xmlFreeDoc(document);
     return NULL;
+}
+
+xmlDoc *xml_tree_read(Source *source, Failure *failure) {
+    blank_declaration(source->text);
+    blank_control_characters(source->text);
+    Reading reading = {.path = source->path, .failure = failure};
+    xmlDoc *document = parse(source->text, source->size, &reading);
+    if (document || !reading.has_slip) return document;
+
+    char *text = NULL;
+    size_t size = 0;
+    FILE *mended = open_memstream(&text, &size);
+    if (!mended) return NULL;
+    mend_slips(source->text, mended);
+    if (fclose(mended) == 0 && size <= SOURCE_MAX_BYTES)
+        document = parse(text, size, &(Reading){.path = source->path, .failure = failure});
+    free(text);
+    return document;
 }
 
 bool xml_is(const xmlNode *node, const char *name) {

@@ -4,6 +4,7 @@ import json
 import re
 import socket
 
+import pysoem
 import pytest
 from harness import drive402
 from harness.vendor_samples import COE, device, eds, esi, pair, pdo, record, section, variable
@@ -100,6 +101,24 @@ def test_chinese_is_read_whatever_is_declared(load, head):
     assert load(esi(vendor="样品电机", head=head).encode("gb2312"))["identity"]["vendor"] == "样品电机"
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda text: text.replace("&amp;", "&"),
+        lambda text: "<!-- From the vendor -->\n" + text,
+        lambda text: text.replace("<Vendor>", "<!------ R&D ------><Vendor>"),
+        lambda text: text.replace('Sm="2"', 'Mandatory="true"'),
+    ],
+    ids=["bare ampersands", "a comment first", "hyphens in a comment", "mandatory, with no Sm"],
+)
+def test_slips_of_the_hand_change_nothing(export, edit):
+    text = esi(vendor="B&amp;R &amp; Sons &#233;").replace("[Sample]", "[R&D <!-- 1]")
+    assert edit(text) != text
+    tidy, slipped = export(text), export(edit(text))
+    assert (slipped.returncode, slipped.stdout, slipped.stderr) == (0, tidy.stdout, tidy.stderr)
+    assert "B&R & Sons é" in slipped.stderr
+
+
 def test_the_header_wins_over_1018h(load):
     identity = load(esi(device(pair(0x1018, 7, 8), name="Padded ")))["identity"]
     assert fields(identity, "name", "vendor_id", "product_code", "revision") == ("Padded", 4660, 0x11, 2)
@@ -179,6 +198,48 @@ def test_standard_objects_are_bound_at_the_files_width_and_mended(load):
 )
 def test_the_scaling_comes_from_the_file_where_it_can(load, objects, options, expected):
     assert expected in load(esi(device(objects)), *options)["report"]
+
+
+@pytest.mark.parametrize(("limit", "rpm"), [(3000, 600), (200_000, 600 / 131072 * 60)])
+def test_velocities_that_could_only_crawl_are_in_rpm(start_rig, tmp_path, limit, rpm):
+    limited = section("60FF", 4, "0", LowLimit=-limit, HighLimit=limit) + section("6081", 7, "100", HighLimit=limit)
+    (tmp_path / "drive.eds").write_text(eds(section("6040", 6), section("6041", 6, access="ro"), limited))
+    rig = start_rig(tmp_path / "drive.eds")
+    for address, value in (0x6060, 3), (0x6040, 6), (0x6040, 7), (0x6040, 15), (0x60FF, 600):
+        rig.set(1, address, value)
+        rig.step(0.01)
+    rig.step(1)
+    before = rig.plant(1)["position_rev"]
+    rig.step(1)
+    assert 60 * (rig.plant(1)["position_rev"] - before) == pytest.approx(rpm, rel=0.05)
+    assert ("taken as rpm" in rig.log) == (rpm == 600)
+
+
+def test_like_needs_the_same_layout_of_axes_and_bears_other_shapes(export, start_rig, tmp_path):
+    words = section("6040", 6) + section("6041", 7, access="ro") + section("60FF", 4)
+    wheels = eds(words, record(0x6064, (4, 0), (4, 0), access="ro"))
+    for text, model in (eds(words, section("6064", 4)), "zlac8015d"), (wheels, "id256"):
+        result = export(text, "--like", model)
+        assert (result.returncode, "sub-indexes of 6064h" in result.stderr) == (2, True)
+    (tmp_path / "wheels.eds").write_text(wheels)
+    rig = start_rig(tmp_path / "wheels.eds", options=["--like=zlac8015d"])
+    rig.set(1, 0x60FF, 10)
+    rig.step(0.01)
+    assert rig.get(1, 0x60FF) == 10
+
+
+def test_a_capture_brings_the_options_of_its_file(start_rig, tmp_path):
+    (tmp_path / "two.xml").write_text(esi(device(), device(name="Second", code=0x22)))
+    options = ["--device=Second", "--like=cd300e", "--units-per-rev=500", f"--capture={tmp_path / 'run.pcapng'}"]
+    rig = start_rig(tmp_path / "two.xml", options=options)
+    master = pysoem.Master()
+    master.open(rig.iface)
+    assert master.config_init() == 1
+    master.slaves[0].sdo_read(0x6064, 0)
+    master.close()
+    rig.status()
+    replay = drive402("replay", tmp_path / "run.pcapng", tmp_path / "two.xml")
+    assert (replay.returncode, "different: 0" in replay.stdout) == (0, True), replay.stdout
 
 
 def test_a_dump_has_no_dictionary_and_no_names_for_its_sync_managers(load):
@@ -263,7 +324,9 @@ BROKEN = {
     "empty": ("", "the file is empty", ""),
     "prose": ("Dear customer\nthank you", "neither XML", "Dear"),
     "cut short": (esi().partition("<TxPdo")[0] + "<TxP", "not well-formed", "<TxP"),
-    "bare ampersand": (esi(vendor="A & B"), "not well-formed", "A & B"),
+    "unknown entity": (esi(vendor="A &b; C"), "not well-formed", "A &b;"),
+    "damage after a slip": (esi(vendor="A & B").replace("<RxPdo", "<!-- a\n-- b --><<RxPdo"), "not well-formed", "<<"),
+    "word for a length": (esi().replace(">32<", ">bad<", 1), "'bad', which is not a number", ">bad<"),
     "other xml": ("\n<html/>", "its root element is html", "<html"),
     "no device": (esi(" "), "no Device", "<EtherCATInfo>"),
     "bad index": (esi().replace("#x607a", "#xZZ"), "'#xZZ', which is not a number", "#xZZ"),
