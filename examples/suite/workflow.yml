@@ -1,4 +1,4 @@
-# For GitHub Actions: copy to .github/workflows/, and set the repository variable DRIVE402_URL to drive402's git URL,
+# For GitHub Actions: copy to .github/workflows/, and set the repository variable DRIVE402_GIT to drive402's git URL,
 # with @TAG or @COMMIT after it.
 name: master
 
@@ -17,7 +17,7 @@ jobs:
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - name: Install drive402
         env:
-          SOURCE: ${{ vars.DRIVE402_URL }}
+          SOURCE: ${{ vars.DRIVE402_GIT }}
         run: |
           sudo apt-get update
           sudo apt-get install -y gcc pkg-config libcivetweb-dev libinih-dev libjansson-dev libmnl-dev libxml2-dev libyaml-dev

@@ -215,14 +215,14 @@ static bool run_with_network(Run *run, int *status, Failure *failure) {
     return succeeded;
 }
 
-static bool judge_log(const Run *run, int *status, Failure *failure) {
+static bool judge_log(Run *run, int *status, Failure *failure) {
     log_finish(run->bench.log);
     const unsigned long long hints = log_recent(run->bench.log)->counts[LEVEL_HINT];
     if (run->options.fail_on_hint && hints && *status == EXIT_SUCCESS) {
         say("--fail-on-hint: the master drew %llu hint%s", hints, hints == 1 ? "" : "s");
         *status = EXIT_FAILURE;
     }
-    return log_output_check(&run->bench.output, failure);
+    return log_output_check(&run->bench.output, failure) && evidence_check(&run->bench.evidence, failure);
 }
 
 bool run_drives(char *const *arguments, int *status, Failure *failure) {

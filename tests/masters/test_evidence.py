@@ -373,11 +373,11 @@ def test_a_full_disk_ends_the_files_at_a_whole_record_and_the_run_goes_on(start_
     resource.prlimit(rig.process.pid, resource.RLIMIT_FSIZE, (10_001, 10_001))
     spin(start_master(rig))
     assert rig.plant(1)["speed_rpm"] == pytest.approx(60, abs=2)
-    assert rig.stop() == 0
+    assert rig.stop() == 125
     assert rig.log.count("ends here, and the drives run on") == 2
     assert all(row["current_a@1"] for row in rows_of(trace))
     assert trace.read_text().endswith("\n")
     assert assert_replays_identically(capture, "servo")["frames"] > 10
 
-    result = drive402("run", "servo", "--capture=/dev/full", "--", "sh", "-c", "exit 7")
-    assert (result.returncode, "No space left" in result.stderr) == (7, True)
+    result = drive402("run", "servo", "--capture=/dev/full", "--", "true")
+    assert (result.returncode, "not complete: No space left" in result.stderr) == (125, True)
