@@ -110,7 +110,7 @@ static bool would_send(const Canopen *node, const CanFrame *frame) {
     static const uint32_t own_ids[] = {CAN_ID_EMERGENCY, CAN_ID_SDO_REPLY, CAN_ID_HEARTBEAT};
     for (size_t i = 0; i < COUNT_OF(own_ids); i++)
         if (cob_matches(own_ids[i] + node->node_id, frame)) return true;
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++)
+    for (unsigned n = 0; n < node->pdo_count; n++)
         if (cob_matches(node->tpdos[n].setup.cob_id, frame)) return true;
     return false;
 }

@@ -230,7 +230,8 @@ static bool choose_base(Binder *binder, Failure *failure) {
         return FAIL_AT(failure, description->path, 0, "the device has %u axes, so it cannot be like %s, which has %u",
                        binder->axis_count, binder->base->name, binder->base->axis_count);
     const bool base_has_entries = dictionary_find(binder->base, ACTUAL_POSITION_INDEX, 2) != NULL;
-    if (base_has_entries != binder->axes_as_entries)
+    const Row *position = description_find(description, ACTUAL_POSITION_INDEX, 0);
+    if (position && position->listed && base_has_entries != binder->axes_as_entries)
         return FAIL_AT(failure, description->path, 0,
                        "the device cannot be like %s: %s has its axes as sub-indexes of 6064h, and the other has not",
                        binder->base->name, base_has_entries ? "that model" : "the device");

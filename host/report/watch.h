@@ -35,7 +35,7 @@ typedef struct {
     uint64_t checked_ns;
     CanFrame write; /* the last expedited SDO write in Operational, and its time */
     uint64_t write_ns;
-    uint8_t heard_rpdos; /* a bit for each */
+    bool heard_rpdos[PDO_MAPPINGS_EACH_WAY];
     bool told_sync;
 } CanWatch;
 

@@ -34,7 +34,7 @@ static void tell_missing_sync(BusWatch *watch) {
                   seen->waiting_id, seen->synchronised ? "the last" : "the", silent_ms, sync_id);
         return;
     }
-    for (unsigned n = 0; n < CANOPEN_PDOS && !seen->synchronised && !seen->told_sync; n++) {
+    for (unsigned n = 0; n < canopen->pdo_count && !seen->synchronised && !seen->told_sync; n++) {
         const PdoSetup *setup = &canopen->tpdos[n].setup;
         const uint16_t index = (uint16_t)(INDEX_TPDO + n);
         if (!is_synchronous(setup) ||
@@ -51,7 +51,7 @@ static void tell_missing_sync(BusWatch *watch) {
 /* Some models store a synchronous type, and then leave the PDO out, whether or not SYNC comes. */
 static void tell_unserved_types(const BusWatch *watch, uint16_t first_index) {
     const Drive *drive = &watch->station->drive;
-    for (unsigned n = 0; n < CANOPEN_PDOS; n++) {
+    for (unsigned n = 0; n < watch->station->canopen.pdo_count; n++) {
         const uint16_t index = (uint16_t)(first_index + n);
         const uint32_t type = parameter(drive, index, PDO_SUB_TYPE, UINT8_MAX);
         if (type > PDO_TYPE_LAST_CYCLIC || !was_changed(drive, index)) continue;
@@ -100,11 +100,11 @@ void watch_can_frame(BusWatch *watch, const CanFrame *frame) {
         seen->waiting_count = 0;
         seen->told_sync = false;
     }
-    for (unsigned n = 0; n < CANOPEN_PDOS && traffic == TRAFFIC_RPDO; n++) {
+    for (unsigned n = 0; n < canopen->pdo_count && traffic == TRAFFIC_RPDO; n++) {
         const PdoSetup *setup = &canopen->rpdos[n].setup;
         if (!cob_matches(setup->cob_id, frame)) continue;
-        if (seen->heard_rpdos >> n & 1U) check_overwrite(watch, &canopen->rpdos[n], frame);
-        seen->heard_rpdos |= (uint8_t)(1U << n);
+        if (seen->heard_rpdos[n]) check_overwrite(watch, &canopen->rpdos[n], frame);
+        seen->heard_rpdos[n] = true;
         if (!is_synchronous(setup)) continue;
         seen->waiting_id = frame->id;
         seen->waiting_count += seen->waiting_count < UINT32_MAX;

@@ -5,7 +5,9 @@ import struct
 import canopen
 import pytest
 from harness import Mode, State, wait_until
+from harness.can_bus import frame
 from harness.hints import draws
+from harness.vendor_samples import eds, record, section
 from pymodbus.exceptions import ModbusException
 
 RPDO_1, TPDO_1 = 0x201, 0x181
@@ -87,6 +89,17 @@ def test_remapping_out_of_order(rig, node):
     node.sdo[0x1400][1].raw = 0x80000000 | RPDO_1
     with draws(rig, "pdo-remap-order", "1600:01 .* count in sub-index 0 is not 0"):
         refused(node, 0x1600, 1, "I", 0x607A0020)
+
+
+def test_a_vendors_tenth_pdo_is_watched_like_its_first(start_rig, tmp_path):
+    tenth = record(0x1409, (7, "0x345"), (5, "1")) + record(0x1609, (7, "0x60400010"))
+    (tmp_path / "drive.eds").write_text(eds(section("6040", 6, PDOMapping=1), section("6041", 6, access="ro"), tenth))
+    rig = start_rig(tmp_path / "drive.eds")
+    bus = rig.can()
+    with draws(rig, "sync-missing", "RPDO 0x345 is synchronous"):
+        bus.send(frame(0, "01 01"))
+        bus.send(frame(0x345, "06 00"))
+        rig.step(1.2)
 
 
 def test_frames_of_the_wrong_size(rig, node):

@@ -94,7 +94,7 @@ def test_every_code_is_documented_and_every_hint_is_drawn_by_a_test():
     hints = set(re.findall(r"^### `([a-z-]+)`", page, re.M))
     others = set(re.findall(r"^\| `([a-z-]+)` \| (?:info|fault)", page, re.M))
     sources = "".join(path.read_text() for path in (ROOT / "host").rglob("*.c"))
-    marks = r'code = |= \{(?=".*", LEVEL_)|SAY\(\s*notice, |LEVEL_\w+,\s+|watch_say\([^";]*'
+    marks = r'code = |= \{(?=".*", LEVEL_)|SAY\(\s*notice, |LEVEL_\w+,\s+|(?:watch_say|tell)\([^";]*'
     assert set(re.findall(f'(?:{marks})"([a-z-]+)"', sources)) - {"mistake"} == hints | others
     tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
     assert hints <= set(re.findall(r'draws\(\s*[\w.]+, "([a-z-]+)"', tests))
