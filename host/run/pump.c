@@ -100,9 +100,29 @@ static void answer_can_frame(Pump *pump) {
     pump->can_frame_waits = false;
 }
 
+static uint64_t earlier_by(uint64_t time_ns, uint64_t shift_ns) {
+    return time_ns > shift_ns ? time_ns - shift_ns : 0;
+}
+
+/* On a machine that is too slow, the drives run in slow motion rather than answer ever later. */
+static void keep_pace(Pump *pump) {
+    const uint64_t lag_ns = earlier_by(present_ns(pump), pump->rig->time_ns);
+    if (!pace_is_in_doubt(&pump->pace, lag_ns)) return;
+    const uint64_t excess_ns = pace_excess_ns(&pump->pace, lag_ns, clock_ns(CLOCK_PROCESS_CPUTIME_ID));
+    pump->start_ns += excess_ns;
+    pump->frame_ns = earlier_by(pump->frame_ns, excess_ns);
+    pump->can_frame_ns = earlier_by(pump->can_frame_ns, excess_ns);
+    if (!excess_ns || pump->told_too_slow) return;
+    pump->told_too_slow = true;
+    say("this machine cannot keep up with %zu drives on the real clock, so they run slower than real time; "
+        "--clock lockstep keeps them in step with the master",
+        pump->rig->setup.count);
+}
+
 bool pump_run(Pump *pump, bool catch_up) {
     Rig *rig = pump->rig;
     delay_line_serve(&pump->delays);
+    if (!rig->setup.lockstep) keep_pace(pump);
     /* Read first: once the queue is then found empty, no frame from before this time can still come. */
     const uint64_t now_ns = present_ns(pump);
     for (unsigned count = 0;; count++) {

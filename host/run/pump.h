@@ -5,6 +5,7 @@
 #include "host/inject/delay_line.h"
 #include "host/link/serial_link.h"
 #include "host/network/port.h"
+#include "host/run/pace.h"
 #include "sim/rig/rig.h"
 
 enum { MAX_FRAME_BYTES = 2 * 1024 + 32 }; /* all that EtherCAT's 11-bit length can describe, with the headers */
@@ -15,7 +16,9 @@ typedef struct {
     CanLinks *can;
     SerialLink *serial;
     DelayLine delays;  /* every reply passes it; call pump_run when its timer is readable */
-    uint64_t start_ns; /* CLOCK_MONOTONIC at the rig's time 0 */
+    uint64_t start_ns; /* CLOCK_MONOTONIC at the rig's time 0, plus the time that was given up */
+    Pace pace;
+    bool told_too_slow;
     /* A frame of each bus waits here while the drives catch up with it. */
     uint8_t frame[MAX_FRAME_BYTES];
     size_t frame_bytes;

@@ -6,6 +6,7 @@ import time
 import pysoem
 import pytest
 from harness import Mode, State
+from harness.rig import wait_until
 
 TRIPPED = (pysoem.SAFEOP_STATE | pysoem.STATE_ERROR, 0x1B)
 RUNNING = (pysoem.OP_STATE, 0)
@@ -159,3 +160,12 @@ def test_a_stall_of_ours_neither_trips_nor_hides_the_watchdog(start_rig, start_m
     assert status["drives"][0]["al_status_code"] == expected[1]
     assert (status["drives"][0]["axes"][0]["state"] == "Operation enabled") == (expected == RUNNING)
     assert status["time_s"] - before_s > 1.2 + gap_s
+
+
+@pytest.mark.realtime
+def test_more_drives_than_any_core_can_run_are_said_once_and_still_answer(start_rig):
+    rig = start_rig("id256", count=3000, clock="real")
+    wait_until(lambda: "cannot keep up with 3000 drives" in rig.log)
+    before_s = rig.plant()["time_s"]
+    wait_until(lambda: rig.plant()["time_s"] > before_s + 0.03)
+    assert rig.log.count("--clock lockstep") == 1
