@@ -25,12 +25,12 @@ from firmware_trace import Symbols, Tick, read_ticks, tracing_qemu
 
 KIB = 1024
 TARGETS = {"current loop": 350, "mean tick": 1000, "worst tick": 5000, "flash": 128 * KIB, "RAM": 48 * KIB}
-CURRENT_LOOP = {"foc_measure", "foc_regulate"}
+CURRENT_LOOP = {"foc_measure (foc.c)", "foc_regulate (foc.c)"}
 KNOWN_LOOP = 2002
 PATIENCE_US = 30_000_000
 UNITS_PER_REV, START = 10000, 3700
 ENABLE, NEW_POINT, AT_ONCE, HALT, QUICK_STOP = 0x0F, 0x10, 0x20, 0x100, 0x02
-SAVE = 0x65766173
+SAVE, HALT_INPUT = 0x65766173, 9
 
 
 class Session:
@@ -104,6 +104,24 @@ def pp(session: Session) -> None:
     session.run(5, word=QUICK_STOP)
 
 
+def halt_input(session: Session) -> None:
+    """A terminal halts a jerk-limited move and lets it go on, at any point of a ramp: the interrupt replans."""
+    for address, value in [("6083", 400), ("6084", 300), ("60A4:01", 100_000)]:
+        session.rig.set(1, address, value * UNITS_PER_REV)
+    session.rig.set(1, "2010:06", HALT_INPUT)
+    session.rig.set(1, "2012:06", 0)
+    session.enable(1)
+    for distance in (400, -100):
+        session.run(1, word=ENABLE | NEW_POINT | AT_ONCE, position=START + distance)
+        for cycles in (3, 1, 2, 4, 1):
+            session.rig.plant(1, input6="off")
+            session.run(cycles, word=ENABLE)
+            session.rig.plant(1, input6="on")
+            session.run(1)
+        session.rig.plant(1, input6="off")
+    session.expect("Operation enabled")
+
+
 def pv(session: Session) -> None:
     """Jerk-limited, reversed during its ramp, and into a limit switch."""
     session.rig.set(1, (0x60A4, 1), 100_000 * UNITS_PER_REV)
@@ -153,7 +171,7 @@ def settings(session: Session) -> None:
 
 
 SCENARIOS: dict[str, Callable[[Session], None]] = {
-    scenario.__name__: scenario for scenario in (csp, pp, pv, other_modes, homing, settings, motor_data)
+    scenario.__name__: scenario for scenario in (csp, pp, halt_input, pv, other_modes, homing, settings, motor_data)
 }
 
 
@@ -214,6 +232,7 @@ def print_sizes(elf: Path, symbols: Symbols) -> None:
         else:
             flash[symbol.folder] += symbol.size
     flash["strings, and padding"] = sections(elf)[".text"] - sum(flash.values())
+    flash["object tables, packed"] = sections(elf)[".packed_rows"]
     largest = Counter({symbol.name: symbol.size for symbol in symbols.all if not symbol.in_ram})
     for title, sizes, most in [
         ("Flash", flash, 30),
@@ -241,7 +260,7 @@ def print_report(program: Path, elf: Path, symbols: Symbols) -> None:
         "current loop": max(sum(tick.inclusive[name] for name in CURRENT_LOOP) for tick in ticks),
         "mean tick": round(sum(tick.total for tick in ticks) / len(ticks)),
         "worst tick": most("worst_tick_instructions"),
-        "flash": size[".text"] + size[".data"],
+        "flash": size[".text"] + size[".data"] + size[".packed_rows"],
         "RAM": size[".stacks"] + size[".data"] + size[".bss"] + most("model_ram_bytes"),
     }
     if not all(ticks[-1].inclusive[name] for name in CURRENT_LOOP):

@@ -15,6 +15,7 @@ from unittest import mock
 
 ROOT = Path(__file__).resolve().parents[1]
 TICK_ENTRY = "application_tick"
+LINKED_ROWS = 0xF0000000
 CALL = re.compile(r"blx?(eq|ne|cs|hs|cc|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?")
 INSTRUCTION = re.compile(r"0x([0-9a-f]+):  [0-9a-f]{4}( [0-9a-f]{4})? +(\S+)")
 
@@ -36,13 +37,14 @@ class Symbols:
             if len(description.split()) != 4:
                 continue
             address, size, kind, name = description.split()
-            source = Path(place.rpartition(":")[0])
+            source = Path(os.path.normpath(place.rpartition(":")[0]))
             ours = source.is_relative_to(ROOT)
+            name = name.partition(".")[0]
             if ours and kind.islower():
                 name = f"{name} ({source.name})"
             folder = str(source.parent.relative_to(ROOT)) if ours else "libraries"
             found[address] = Symbol(int(address, 16), int(size, 16), name, folder, kind in "bBdD")
-        self.all = [symbol for symbol in found.values() if symbol.name != "identity"]
+        self.all = [symbol for symbol in found.values() if symbol.name != "identity" and symbol.address < LINKED_ROWS]
         self._addresses = [symbol.address for symbol in self.all]
         self.at = functools.cache(self._find)
 

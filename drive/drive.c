@@ -26,8 +26,9 @@ void drive_init(Drive *drive, const DriveSetup *setup, const AxisSamples *sample
 
 void drive_tick(Drive *drive, const AxisSamples *samples, AxisOutputs *outputs) {
     drive->ticks++;
-    for (unsigned n = 0; n < drive->setup.model->axis_count; n++)
-        axis_tick(&drive->setup.axes[n], &samples[n], &outputs[n]);
+    Axis *axis = drive->setup.axes;
+    for (unsigned left = drive->setup.model->axis_count; left > 0; left--)
+        axis_tick(axis++, samples++, outputs++);
 }
 
 void drive_poll(Drive *drive) {

@@ -7,31 +7,30 @@ set(CMAKE_C_FLAGS "")
 set(CMAKE_EXE_LINKER_FLAGS "")
 project(drive402-firmware LANGUAGES C)
 
+find_program(PYTHON python3 REQUIRED)
 option(DRIVE402_WERROR "Treat warnings as errors" OFF)
 set(CMAKE_EXECUTABLE_SUFFIX .elf)
 get_filename_component(root ${PROJECT_SOURCE_DIR} DIRECTORY)
 include_directories(${root})
 
 # Without fused multiply-add, the results are the host's bit for bit.
-set(cpu -mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard)
-add_compile_options(${cpu} -std=c11 -Os -g -ffreestanding -ffp-contract=off -fno-math-errno -ffunction-sections
-                    -fdata-sections -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wdouble-promotion
+set(code -mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard -Os -g -ffp-contract=off -fno-math-errno
+         -ffunction-sections -fdata-sections -fmerge-all-constants)
+add_compile_options(${code} -std=c11 -ffreestanding -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wdouble-promotion
                     -Wno-missing-field-initializers $<$<BOOL:${DRIVE402_WERROR}>:-Werror>)
-add_link_options(${cpu} -nostartfiles --specs=nano.specs -L${root} LINKER:--gc-sections)
+add_link_options(${code} -flto -flto-partition=one -nostartfiles --specs=nano.specs -L${root} LINKER:--gc-sections)
 
-# What runs every tick is compiled for speed, and the rest for size.
+# The core is optimised as a whole, at the link. drive/base/inlining.h marks what must be quick rather than small.
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS ${root}/drive/*.c ${root}/models/*.c)
-set(tick_sources ${core_sources})
-list(FILTER tick_sources INCLUDE REGEX "/drive/(drive\\.c|(control|motion|profile|protect)/[^/]*|service/(in|out)puts\\.c)$")
-set_source_files_properties(${tick_sources} PROPERTIES COMPILE_OPTIONS -O2)
-add_library(core STATIC ${core_sources})
+add_library(core OBJECT ${core_sources})
+target_compile_options(core PRIVATE -flto)
 
 add_library(board OBJECT cortex_m/cpu.c mps2/flash.c mps2/link.c mps2/timers.c)
-add_library(application OBJECT application.c chips/lan9252.c mps2/board.c mps2/probe.c mps2/tick.c)
+add_library(application OBJECT application.c packed_rows.c chips/lan9252.c mps2/board.c mps2/probe.c mps2/tick.c)
 
 function(link_with target script)
   set(scripts ${PROJECT_SOURCE_DIR}/mps2/${script} ${PROJECT_SOURCE_DIR}/mps2/memory.ld
-              ${PROJECT_SOURCE_DIR}/cortex_m/sections.ld)
+              ${PROJECT_SOURCE_DIR}/cortex_m/sections.ld ${PROJECT_SOURCE_DIR}/pack_rows.py)
   set_target_properties(${target} PROPERTIES LINK_DEPENDS "${scripts}")
   target_link_options(${target} PRIVATE -T${PROJECT_SOURCE_DIR}/mps2/${script} LINKER:-Map=${target}.map)
   target_link_libraries(${target} PRIVATE board core)
@@ -58,5 +57,6 @@ foreach(symbol ${symbols})
   target_link_libraries(${name} PRIVATE application loader_image)
   link_with(${name} application.ld)
   add_custom_command(TARGET ${name} POST_BUILD BYPRODUCTS ${name}.bin
+                     COMMAND ${PYTHON} ${PROJECT_SOURCE_DIR}/pack_rows.py ${CMAKE_OBJCOPY} ${name}.elf
                      COMMAND ${CMAKE_OBJCOPY} -O binary -R .loader -R .identity ${name}.elf ${name}.bin)
 endforeach()

@@ -2,6 +2,7 @@
 
 #include "drive/bus/ethercat/chip.h"
 #include "firmware/board.h"
+#include "firmware/packed_rows.h"
 
 enum {
     /* A new image keeps itself once both contexts have run for this long. */
@@ -14,19 +15,36 @@ Application application;
 
 /* The RAM that the linker has left over. C cannot size an array by a model's counts. */
 extern Axis model_memory[];
+/* Also the linker's. A model as linked points into `linked_rows`, which has no memory behind it. */
+extern const Object linked_rows[];
+extern const uint8_t packed_rows[];
+
+_Static_assert(sizeof(Object) == PACKED_ROW_BYTES, "packed_rows.h and pack_rows.py must know a row's size");
+_Static_assert(sizeof(RowUnpacker) <= sizeof(Axis), "it borrows the first axis's memory");
 
 void application_tick(const AxisSamples *samples, AxisOutputs *outputs) {
     drive_tick(&application.drive, samples, outputs);
 }
 
+static DriveSetup lay_out(const Model *model) {
+    ObjectValue *values = (ObjectValue *)(model_memory + model->axis_count);
+    Object *rows = (Object *)(values + model->object_count);
+    const unsigned table = model->objects == linked_rows ? 0 : 1;
+    packed_rows_unpack((RowUnpacker *)model_memory, packed_rows, table, model->object_count, rows);
+    application.model = *model;
+    application.model.objects = rows;
+    application.model_bytes = (uint32_t)((uintptr_t)(rows + model->object_count) - (uintptr_t)model_memory);
+    return (DriveSetup){.model = &application.model, .values = values, .axes = model_memory};
+}
+
 static void start(void) {
     Drive *drive = &application.drive;
-    DriveSetup setup = {.model = application_model};
+    Hardware hardware;
     AxisSamples samples[BOARD_AXES];
-    const BoardSwitches switches = board_start(&setup.hardware, samples);
-    if (switches.on_canopen && setup.model->on_canopen) setup.model = setup.model->on_canopen;
-    setup.axes = model_memory;
-    setup.values = (ObjectValue *)(model_memory + setup.model->axis_count);
+    const BoardSwitches switches = board_start(&hardware, samples);
+    const Model *other = application_model->on_canopen;
+    DriveSetup setup = lay_out(switches.on_canopen && other ? other : application_model);
+    setup.hardware = hardware;
     setup.strict = switches.strict;
 
     drive_init(drive, &setup, samples);

@@ -13,6 +13,8 @@ typedef struct {
         Canopen canopen;
     };
     Modbus modbus;
+    Model model;            /* the chosen one, with its table unpacked */
+    uint32_t model_bytes;   /* of RAM for its axes, values and rows */
     bool restart_waits;     /* for the master to read its reply... */
     uint32_t restart_ticks; /* ...since then */
 } Application;

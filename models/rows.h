@@ -23,7 +23,8 @@ enum {
 #define PLACEHOLDER_VENDOR_ID 0x0D402000
 
 /* clang-format off */
-#define RANGE(lowest, highest) .min.i = (lowest), .max.i = (highest)
+#define RANGE(lowest, highest) .range = &(const ObjectRange){{.i = (lowest)}, {.i = (highest)}}
+#define REAL_RANGE(lowest, highest) .range = &(const ObjectRange){{.f = (lowest)}, {.f = (highest)}}
 #define GROUP(index, last_sub, name) {index, 0, TYPE_U8, RO | OBJECT_GROUP, name, {last_sub}, SIGNAL_CONSTANT}
 #define TEXT(index, flags, name, value) {index, 0, TYPE_STRING, flags, name, {0}, SIGNAL_CONSTANT, .text = (value)}
 

@@ -1,10 +1,8 @@
 /* Settings, samples and demands may hold any float. Bounding them on the way in keeps every product finite. */
 #pragma once
 
+#include "drive/base/inlining.h"
 #include "drive/base/maths.h"
-
-/* Compiled into each caller, which drops what that caller does not need. */
-#define SPECIALISED __attribute__((always_inline)) static inline
 
 /* Far beyond any real current, voltage, speed or gain, yet four of them multiplied still fit a float. */
 #define HUGE_VALUE 1e7F

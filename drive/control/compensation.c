@@ -27,7 +27,7 @@ void compensation_configure(Compensation *compensation, const ControlSettings *s
     if (compensation->start_a == 0) compensation->boost_a = 0;
 }
 
-void compensation_restart(Compensation *compensation, float demanded_rps, float open_loop_rps) {
+OUT_OF_LINE void compensation_restart(Compensation *compensation, float demanded_rps, float open_loop_rps) {
     compensation->lagging_rps = demanded_rps - open_loop_rps;
     compensation->rest_ticks = demanded_rps == 0 ? REST_TICKS : 0;
     compensation->boost_a = 0;
@@ -51,7 +51,8 @@ static float boost_start(Compensation *compensation, float demanded_rps) {
     return compensation->boost_a;
 }
 
-float compensation_step(Compensation *compensation, float demanded_rps, float open_loop_rps, float position_per_s) {
+OUT_OF_LINE float compensation_step(Compensation *compensation, float demanded_rps, float open_loop_rps,
+                                    float position_per_s) {
     float expected_rps = open_loop_rps, boost_a = 0;
     if (position_per_s > 0) {
         /* With less than full feed-forward the shaft turns round later than the demand does. */

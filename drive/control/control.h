@@ -14,8 +14,8 @@
 #include "drive/hardware.h"
 
 typedef struct {
-    ControlSettings settings;
     Feedback feedback;
+    ControlSettings settings;
 
     /* Private to drive/control; drive/protect reads them. */
     Encoder encoder;

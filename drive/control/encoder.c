@@ -1,11 +1,13 @@
 #include "drive/control/encoder.h"
 
+#include "drive/base/inlining.h"
+
 void encoder_start(Encoder *encoder, Position reading, bool single_turn) {
     encoder->position = single_turn ? (Position)(uint32_t)reading : reading;
     encoder->dropped_turns = position_sub(reading, encoder->position);
 }
 
-Position encoder_guess_travel(Encoder *encoder) {
+OUT_OF_LINE Position encoder_guess_travel(Encoder *encoder) {
     if (!encoder_is_blind(encoder)) encoder->bad_replies++;
     if (encoder_is_blind(encoder)) {
         encoder->tick_speed_rps = 0;

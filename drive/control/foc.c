@@ -26,7 +26,8 @@ void foc_configure(Foc *foc, const ControlSettings *settings) {
     foc->offset = angle_of_turns(finite_value(settings->commutation_offset_deg) / 360);
 }
 
-void foc_measure(Foc *foc, Angle angle, float speed_rps, const float phase_current_a[2]) {
+/* The benchmark finds the current loop by the names of this and foc_regulate. */
+FLATTENED OUT_OF_LINE void foc_measure(Foc *foc, Angle angle, float speed_rps, const float phase_current_a[2]) {
     foc->angle = angle;
     foc->speed_rps = speed_rps;
     const Phasor rotor = phasor_at(foc->angle);
@@ -77,7 +78,7 @@ SPECIALISED void apply_voltage(Foc *foc, Dq wanted_v, float link_v, float duty[3
              foc->angle + shaft_advance * foc->pole_pairs, duty);
 }
 
-void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]) {
+FLATTENED OUT_OF_LINE void foc_regulate(Foc *foc, float command_a, float link_v, float duty[3]) {
     const Dq current_a = foc->current_a;
     const float reactance_ohm = foc->reactance_ohm_per_rps * foc->speed_rps;
     /* The voltage that would hold the current as it is: the integrators, with the axes decoupled. */

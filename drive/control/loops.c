@@ -68,7 +68,7 @@ static void configure_torque_filters(Loops *loops, const ControlSettings *settin
 }
 
 void loops_configure(Loops *loops, const ControlSettings *settings) {
-    loops->current_limit_a = non_negative(settings->current_limit_a);
+    loops_limit_current(loops, non_negative(settings->current_limit_a));
     loops->nm_per_a = non_negative(motor_torque_nm_per_a(&settings->motor));
     loops->a_per_nm = quotient(1, loops->nm_per_a);
     const float rotor_a_per_rps2 = quotient(TWO_PI * settings->motor.rotor_inertia_kgm2, loops->nm_per_a);
@@ -121,7 +121,6 @@ SPECIALISED float run_position_loop(Loops *loops, const Task *task, const Demand
     const float steady_rps = task->velocity_rps - open_loop_rps;
     const float command_rps = open_loop_rps + correct_position(loops, task, feedback->position_error_rev, steady_rps);
 
-    if (task->settled) return command_rps;
     if (task->changed) {
         const float before_rps =
             loops->mode >= CONTROL_VELOCITY ? feedback->velocity_command_rps : feedback->velocity_rps;
@@ -138,7 +137,7 @@ SPECIALISED float run_position_loop(Loops *loops, const Task *task, const Demand
 
 /* Adds the handover to a loop's output. Nothing is handed over from the off state, where there was no torque. */
 SPECIALISED float hand_over(Loops *loops, const Task *task, float command_a, float fade_per_s) {
-    if (task->settled) return command_a;
+
     if (task->changed && loops->mode != CONTROL_OFF)
         loops->handover_a = loops->unfiltered_command_a - clamp(command_a, task->min_a, task->max_a);
     else if (loops->handover_a != 0)
@@ -246,7 +245,7 @@ static inline uint32_t bits_of(float value) {
         .bits;
 }
 
-static void take_limits(Loops *loops, const Demand *demand) {
+OUT_OF_LINE static void take_limits(Loops *loops, const Demand *demand) {
     const float min_a = bounded(demand->torque_min_nm * loops->a_per_nm, loops->current_limit_a);
     const float max_a = bounded(demand->torque_max_nm * loops->a_per_nm, loops->current_limit_a);
     const float least_a = MIN_BRAKING_OF_DRIVING * (max_a - min_a);
@@ -259,6 +258,7 @@ static void take_limits(Loops *loops, const Demand *demand) {
                      max_a,
                      {backward_a, forward_a},
                      smaller(backward_a, forward_a)};
+    loops->limits_hold = true;
 }
 
 SPECIALISED void run(Loops *loops, const Demand *demand, float shortfall, bool settled, Feedback *feedback) {
@@ -307,21 +307,21 @@ SPECIALISED void run(Loops *loops, const Demand *demand, float shortfall, bool s
     loops->mode = mode;
     loops->gain_set = gain_set;
     loops->source = demand->source;
-    loops->settled = mode == CONTROL_POSITION && !assisted && loops->handover_rps == 0 && loops->handover_a == 0;
+    loops->settled = mode == CONTROL_POSITION && !assisted;
 }
 
-__attribute__((noinline)) static void run_unsettled(Loops *loops, const Demand *demand, float shortfall,
-                                                    Feedback *feedback) {
-    take_limits(loops, demand);
+OUT_OF_LINE static void run_unsettled(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback) {
     run(loops, demand, shortfall, false, feedback);
 }
 
 /* The loops are compiled twice, so that the usual tick tests once for all that it does not need. */
-void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback) {
+FLATTENED OUT_OF_LINE void loops_run(Loops *loops, const Demand *demand, float shortfall, Feedback *feedback) {
     const uint32_t *asked = loops->limits.asked;
+    if (!loops->limits_hold || bits_of(demand->torque_min_nm) != asked[0] ||
+        bits_of(demand->torque_max_nm) != asked[1] || bits_of(demand->speed_limit_rps) != asked[2])
+        take_limits(loops, demand);
     if (loops->settled && demand->mode == CONTROL_POSITION && demand->gain_set == loops->gain_set &&
-        demand->source == loops->source && bits_of(demand->torque_min_nm) == asked[0] &&
-        bits_of(demand->torque_max_nm) == asked[1] && bits_of(demand->speed_limit_rps) == asked[2])
+        demand->source == loops->source)
         run(loops, demand, shortfall, true, feedback);
     else
         run_unsettled(loops, demand, shortfall, feedback);

@@ -31,8 +31,9 @@ typedef struct {
     Notch notches[NOTCHES];
     uint8_t mode, gain_set, source;
     bool notched, torque_fed_forward;
-    bool settled;  /* the limits are worked out, and there is nothing to assist or hand over */
-    bool assisted; /* by PDFF, compensation or a test signal; one test a tick skips them all */
+    bool limits_hold; /* the settings have not changed since `limits` were worked out */
+    bool settled;     /* in the position mode, with nothing to assist */
+    bool assisted;    /* by PDFF, compensation or a test signal; one test a tick skips them all */
     bool injecting;
     float last_velocity_rps, torque_offset_a; /* the last tick's */
     float unfiltered_command_a;
@@ -48,7 +49,7 @@ void loops_configure(Loops *loops, const ControlSettings *settings);
 void loops_configure_assists(Loops *loops, const ControlSettings *settings);
 static inline void loops_limit_current(Loops *loops, float limit_a) {
     loops->current_limit_a = limit_a;
-    loops->settled = false;
+    loops->limits_hold = false;
 }
 
 /* Fills in the loops' part of `feedback`; `current_command_a` is the result. The sign of `shortfall` is the direction

@@ -43,7 +43,8 @@ static bool preset(Drive *drive, const Object *object, Number number) {
     const ObjectValue before = dictionary_stored(drive, object);
     const ObjectValue value = {(uint32_t)unit_from_core(&drive->setup.axes[object->axis], object, number)};
     const Abort abort = dictionary_preset(drive, object, value);
-    if (abort != ABORT_NONE) dictionary_preset(drive, object, abort == ABORT_TOO_LOW ? object->min : object->max);
+    if (abort != ABORT_NONE)
+        dictionary_preset(drive, object, abort == ABORT_TOO_LOW ? object_range(object).min : object_range(object).max);
     return dictionary_stored(drive, object).u != before.u;
 }
 

@@ -83,9 +83,10 @@ typedef struct {
 /* Objects are bound to these fields. Any value that an object's type can hold may arrive, zeros included. */
 typedef struct {
     MotorData motor;
-    uint32_t encoder_counts; /* a turn */
-    bool single_turn;        /* drop the encoder's turn count at power-up */
-    bool reversed;           /* the axis counts, and is commanded, against the shaft's direction */
+    const struct MotorDriver *driver; /* as presets.h gives it; NULL for a servo */
+    uint32_t encoder_counts;          /* a turn */
+    bool single_turn;                 /* drop the encoder's turn count at power-up */
+    bool reversed;                    /* the axis counts, and is commanded, against the shaft's direction */
 
     float commutation_offset_deg; /* a servo's: the electrical angle of its d axis at the encoder's index */
     uint8_t nameplate_rule;       /* NameplateRule */

@@ -75,8 +75,8 @@ void dictionary_rescale(Drive *drive, unsigned axis_number) {
     Axis *axis = &drive->setup.axes[axis_number];
     const Model *model = drive->setup.model;
     gear_configure(&axis->gear);
-    for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++)
-        if (object->axis == axis->number && unit_follows_scaling(object->unit) &&
+    for (const Object *object = model->objects, *end = object + model_row_count(model); object < end; object++)
+        if (unit_follows_scaling(object->unit) && object->axis == axis_number &&
             signal_is_setting((Signal)object->signal))
             pass_to_core(drive, object);
     control_configure(&axis->control);
@@ -240,7 +240,8 @@ void dictionary_init(Drive *drive) {
     fill_bytes(extras_at(drive, 0), 0, model->extra_bytes);
     for (const Object *object = model->objects; object < model->objects + model_row_count(model); object++) {
         *slot_of(drive, object) = object->initial;
-        if (object->flags & OBJECT_WIDE) copy_bytes(extras_value(drive, object), object->text, wide_room(object));
+        if (object->flags & OBJECT_WIDE)
+            copy_bytes(extras_value(drive, object), object_text(object), wide_room(object));
     }
 }
 

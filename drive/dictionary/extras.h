@@ -55,13 +55,15 @@ static inline uint8_t *extras_buffer(const Drive *drive, uint32_t offset, uint8_
 }
 
 /* A row with OBJECT_WIDE has object_size bytes, then a zero that ends a string, then the length that it reads as. Its
- * `text` is laid out alike. */
+ * default is laid out alike. */
+enum { WIDE_TRAILER_BYTES = 1 + sizeof(uint16_t) };
+
 static inline uint32_t wide_length_at(const Object *object) {
     return object_size(object) + 1;
 }
 
 static inline uint32_t wide_room(const Object *object) {
-    return wide_length_at(object) + (uint32_t)sizeof(uint16_t);
+    return object_size(object) + WIDE_TRAILER_BYTES;
 }
 
 static inline uint8_t *extras_value(const Drive *drive, const Object *object) {

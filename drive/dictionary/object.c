@@ -2,6 +2,8 @@
 
 #include "drive/dictionary/units.h"
 
+#include <stddef.h>
+
 unsigned type_bits(unsigned type) {
     static const uint8_t bits[] = {
         [TYPE_BOOL] = 1, [TYPE_I8] = 8,   [TYPE_U8] = 8,   [TYPE_I16] = 16, [TYPE_U16] = 16,
@@ -16,7 +18,7 @@ unsigned type_bits(unsigned type) {
 uint32_t object_size(const Object *object) {
     const unsigned bits = type_bits(object->type);
     if (bits != 0) return (bits + 7) / 8;
-    if (object->flags & OBJECT_WIDE) return object->bytes;
+    if (object->flags & OBJECT_WIDE) return object->wide->bytes;
     /* Volatile, or the compiler would call a strlen that a freestanding build does not have. */
     const volatile char *text = object->text;
     uint32_t length = 0;
@@ -41,8 +43,17 @@ bool object_is_signed(const Object *object) {
     return (type >= TYPE_I8 && type <= TYPE_I32) || (type >= TYPE_I24 && type <= TYPE_I64 && type != TYPE_F64);
 }
 
+const char *object_text(const Object *object) {
+    return object->flags & OBJECT_WIDE ? object->wide->initial : object->type == TYPE_STRING ? object->text : NULL;
+}
+
+ObjectRange object_range(const Object *object) {
+    return !object_text(object) && object->range ? *object->range : (ObjectRange){{0}, {0}};
+}
+
 bool object_has_range(const Object *object) {
-    return object->min.u != 0 || object->max.u != 0;
+    const ObjectRange range = object_range(object);
+    return range.min.u != 0 || range.max.u != 0;
 }
 
 bool object_is_stored_only(const Object *object) {
@@ -56,7 +67,7 @@ bool object_is_measured(const Object *object) {
 static Abort check_real(const Object *object, float value) {
     if (value - value != 0) return ABORT_VALUE; /* NaN or infinite */
     if (!object_has_range(object)) return ABORT_NONE;
-    return value > object->max.f ? ABORT_TOO_HIGH : value < object->min.f ? ABORT_TOO_LOW : ABORT_NONE;
+    return value > object->range->max.f ? ABORT_TOO_HIGH : value < object->range->min.f ? ABORT_TOO_LOW : ABORT_NONE;
 }
 
 static Abort check_integer(const Object *object, ObjectValue value) {
@@ -65,8 +76,8 @@ static Abort check_integer(const Object *object, ObjectValue value) {
     int64_t lowest = is_signed ? -((int64_t)1 << (bits - 1)) : 0;
     int64_t highest = lowest + ((int64_t)1 << bits) - 1;
     if (object_has_range(object)) {
-        lowest = is_signed ? object->min.i : (int64_t)object->min.u;
-        highest = is_signed ? object->max.i : (int64_t)object->max.u;
+        lowest = is_signed ? object->range->min.i : (int64_t)object->range->min.u;
+        highest = is_signed ? object->range->max.i : (int64_t)object->range->max.u;
     }
     const int64_t number = is_signed ? value.i : (int64_t)value.u;
     return number > highest ? ABORT_TOO_HIGH : number < lowest ? ABORT_TOO_LOW : ABORT_NONE;

@@ -46,11 +46,14 @@ typedef enum {
     OBJECT_ASSUMED = 1 << 8,       /* the manual does not give its default, type or unit */
     OBJECT_PINNED = 1 << 9,        /* the user chose `initial`; see DriveSetup */
     /* The rest are for models made from vendors' files. */
-    OBJECT_WIDE = 1 << 10,       /* stored-only, at the offset `initial` of the extra memory; `text` is its default */
+    OBJECT_WIDE = 1 << 10,       /* stored-only, at the offset `initial` of the extra memory */
     OBJECT_ANY_WIDTH = 1 << 11,  /* a PDO may map more or fewer bits than its type has */
     OBJECT_SETTABLE = 1 << 12,   /* stored-only process data, which the host may set although the bus cannot */
     OBJECT_NO_DEFAULT = 1 << 13, /* it starts at 0 because the file gives no value */
 } ObjectFlag;
+
+/* For what a model has by the hundred. */
+#define COMPACT __attribute__((packed, aligned(2)))
 
 /* Narrow signed types are held sign-extended. */
 typedef union {
@@ -71,11 +74,11 @@ typedef enum {
 } UnitBase;
 
 typedef struct {
-    int32_t value; /* in the object */
-    int32_t core;  /* in the signal */
+    int16_t value; /* in the object */
+    int16_t core;  /* in the signal */
 } Choice;
 
-typedef struct {
+typedef struct COMPACT {
     const char *symbol; /* for people, such as "0.1 A" */
     uint8_t base;       /* UnitBase */
     float scale;        /* of the base, for one count */
@@ -84,19 +87,30 @@ typedef struct {
 } Unit;
 
 typedef struct {
+    ObjectValue min, max;
+} ObjectRange;
+
+typedef struct {
+    uint16_t bytes;
+    char initial[]; /* laid out as extras.h says */
+} WideValue;
+
+typedef struct COMPACT {
     uint16_t index;
     uint8_t sub;
     uint8_t type;   /* ObjectType */
     uint16_t flags; /* ObjectFlag bits */
     const char *name;
     ObjectValue initial;
-    uint16_t signal;      /* Signal; SIGNAL_NONE marks the object as stored-only */
-    const Unit *unit;     /* NULL where the value passes unchanged */
-    ObjectValue min, max; /* both 0 for the type's whole range */
-    uint8_t element;      /* of a signal that is an array */
-    uint8_t axis;         /* counts from 0 */
-    uint16_t bytes;       /* of a wide row whose type has no width */
-    const char *text;     /* a string's value */
+    uint16_t signal;              /* Signal; SIGNAL_NONE marks the object as stored-only */
+    const Unit *unit;             /* NULL where the value passes unchanged */
+    union {                       /* read them by object_range, object_text and object_size */
+        const ObjectRange *range; /* a number's; NULL for the type's whole range */
+        const char *text;         /* a string's value */
+        const WideValue *wide;    /* of any row with OBJECT_WIDE */
+    };
+    uint8_t element; /* of a signal that is an array */
+    uint8_t axis;    /* counts from 0 */
 } Object;
 
 /* SDO abort codes of CiA 301 and ETG.1000.6. */
@@ -142,6 +156,10 @@ ObjectValue object_from_bits(const Object *object, uint32_t bits);
 /* Bytes in an SDO transfer. A string has no terminator. */
 uint32_t object_size(const Object *object);
 bool object_is_signed(const Object *object);
+/* The default of a string or a wide row; NULL for others. */
+const char *object_text(const Object *object);
+/* Both ends are 0 if it has none. */
+ObjectRange object_range(const Object *object);
 bool object_has_range(const Object *object);
 bool object_is_stored_only(const Object *object);
 /* True if the value comes from the running drive, so that `initial` means nothing. */

@@ -15,6 +15,14 @@ typedef enum {
     SIGNAL_COB_ID,      /* the same, and it may be held as COB_PLUS_NODE_ID */
 #define SETTING(name, field, effect) SIGNAL_##name,
 #define SETTINGS(name, array, member, effect) SIGNAL_##name,
+#define READING(name, expression)
+#include "drive/dictionary/signal_list.h"
+#undef SETTING
+#undef SETTINGS
+#undef READING
+    SIGNAL_READINGS_FOLLOW, /* no signal; with each kind in one range, the tables of both have no gaps */
+#define SETTING(name, field, effect)
+#define SETTINGS(name, array, member, effect)
 #define READING(name, expression) SIGNAL_##name,
 #include "drive/dictionary/signal_list.h"
 #undef SETTING
@@ -43,8 +51,14 @@ static inline Number whole_number(int64_t value) {
     return (Number){.whole = value};
 }
 
-bool signal_is_setting(Signal signal);
-bool signal_is_reading(Signal signal);
+static inline bool signal_is_setting(Signal signal) {
+    return signal > SIGNAL_COB_ID && signal < SIGNAL_READINGS_FOLLOW;
+}
+
+static inline bool signal_is_reading(Signal signal) {
+    return signal > SIGNAL_READINGS_FOLLOW;
+}
+
 /* Both take the signal, axis and element from the row, and run under the lock. */
 Number signal_read(const Drive *drive, const Object *object);
 Effect signal_write(Drive *drive, const Object *object, Number value);

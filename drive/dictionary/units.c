@@ -38,10 +38,6 @@ const Choice *unit_find_choice(const Unit *unit, int32_t value) {
     return NULL;
 }
 
-bool unit_follows_scaling(const Unit *unit) {
-    return unit && unit->base != BASE_CORE && !unit->choices;
-}
-
 /* Of the signal's unit. */
 static float one_count(const Axis *axis, const Unit *unit) {
     const ControlSettings *settings = &axis->control.settings;

@@ -1,6 +1,7 @@
 /* Converts between an object's value and its signal, and names the units that several models share. */
 #pragma once
 
+#include "drive/base/inlining.h"
 #include "drive/dictionary/signal.h"
 
 typedef struct Axis Axis;
@@ -11,7 +12,9 @@ uint64_t unit_from_core(const Axis *axis, const Object *object, Number number);
 /* NULL if the unit does not list the value. */
 const Choice *unit_find_choice(const Unit *unit, int32_t value);
 /* True if the gearing or the motor's data change what a count means. */
-bool unit_follows_scaling(const Unit *unit);
+SPECIALISED bool unit_follows_scaling(const Unit *unit) {
+    return unit && unit->base != BASE_CORE && !unit->choices;
+}
 
 /* Labels for integers, which pass unchanged. */
 extern const Unit unit_position, unit_counts, unit_ms, unit_ns, unit_rev;

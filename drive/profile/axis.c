@@ -1,6 +1,7 @@
 #include "drive/profile/axis.h"
 
 #include "drive/base/bytes.h"
+#include "drive/base/inlining.h"
 #include "drive/drive.h"
 
 void axis_init(Axis *axis, Drive *drive, unsigned number) {
@@ -90,21 +91,36 @@ void axis_command(Axis *axis) {
     mistakes_check_commands(axis, (rising_bits & CONTROL_START) != 0);
 }
 
-static void supervise(Axis *axis, const AxisSamples *samples, const AxisOutputs *outputs) {
-    protect_supervise(&axis->protect, &axis->drive->setup.model->ratings, &axis->control,
-                      outputs->bridge == BRIDGE_SWITCHING);
-    faults_follow_causes(axis);
-    windows_supervise(axis);
-    power_supervise(axis);
-    gear_follow(&axis->gear, axis_feedback(axis)->position);
-    if (axis->traits->machine_functions) machine_supervise(axis, samples);
-    axis_command(axis);
-    mistakes_supervise(axis);
-    outputs_supervise(axis);
-    tuning_supervise(axis);
+/* Each millisecond's slow work is shared among its last ticks, so that any of them has time for a replan too. */
+typedef enum { WATCH_READINGS, WATCH_CURRENTS, WATCH_MOTION, ACT, SHOW, SUPERVISING_TICKS } Supervision;
+
+OUT_OF_LINE static void supervise(Axis *axis, Supervision part, const AxisSamples *samples,
+                                  const AxisOutputs *outputs) {
+    const StageRatings *ratings = &axis->drive->setup.model->ratings;
+    switch (part) {
+    case WATCH_READINGS: protect_supervise_readings(&axis->protect, ratings, &axis->control); break;
+    case WATCH_CURRENTS:
+        protect_supervise_currents(&axis->protect, ratings, &axis->control, outputs->bridge == BRIDGE_SWITCHING);
+        break;
+    case WATCH_MOTION:
+        faults_follow_causes(axis);
+        windows_supervise(axis);
+        gear_follow(&axis->gear, axis_feedback(axis)->position);
+        tuning_supervise(axis);
+        break;
+    case ACT:
+        power_supervise(axis);
+        if (axis->traits->machine_functions) machine_supervise(axis, samples);
+        axis_command(axis);
+        break;
+    default:
+        mistakes_supervise(axis);
+        outputs_supervise(axis);
+        break;
+    }
 }
 
-static void serve_encoder_command(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
+OUT_OF_LINE static void serve_encoder_command(Axis *axis, const AxisSamples *samples) {
     enum { TICKS_TO_CLEAR = 2 };
     if (axis->encoder_restart_in > 0 && --axis->encoder_restart_in == 0) {
         control_start(&axis->control, samples);
@@ -112,22 +128,23 @@ static void serve_encoder_command(Axis *axis, const AxisSamples *samples, AxisOu
         axis->homing.homed = false;
     }
     if (axis->encoder_command & ENCODER_CLEAR_TURNS) axis->encoder_restart_in = TICKS_TO_CLEAR;
-    axis->encoder = samples->encoder;
-    outputs->encoder_command = axis->encoder_command;
     axis->encoder_command = 0;
 }
 
-void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
-    serve_encoder_command(axis, samples, outputs);
+OUT_OF_LINE void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
+    axis->encoder = samples->encoder;
+    outputs->encoder_command = axis->encoder_command;
+    if (axis->encoder_command | axis->encoder_restart_in) serve_encoder_command(axis, samples);
     control_sense(&axis->control, samples);
     if (axis->machine.senses) machine_sense(axis, samples, outputs);
     protect_tick(&axis->protect, &axis->drive->setup.model->ratings, &axis->control, samples, outputs);
     if (axis->protect.causes != axis->faults.detected) faults_follow_causes(axis);
     inputs_tick(axis, samples);
-    probes_tick(axis, samples);
-    if (axis->drive->ticks % TICKS_PER_MS == 0) supervise(axis, samples, outputs);
+    if (probes_in_use(&axis->probes)) probes_tick(axis, samples);
+    const unsigned part = (axis->drive->ticks + SHOW) % TICKS_PER_MS;
+    if (part < SUPERVISING_TICKS) supervise(axis, (Supervision)part, samples, outputs);
 
-    limits_tick(axis);
+    if (axis->limits.braking) limits_tick(axis);
     if (power_runs_mode(&axis->power))
         modes_tick(axis);
     else

@@ -47,12 +47,15 @@ typedef struct Axis {
     Cyclic cyclic;
     InterpolatedPosition interpolated;
     Homing homing;
-    Planner planner;
     Limits limits;
     Windows windows;
     Mistakes mistakes;
     const Object *last_ignored; /* so that a value refused in every cycle is reported once */
     Demand demand;
+
+    Position encoder;           /* the last sample */
+    uint8_t encoder_command;    /* EncoderCommand bits, to be sent at the next tick */
+    uint8_t encoder_restart_in; /* ticks until the cleared turn count arrives */
 
     Control control;
 
@@ -60,11 +63,8 @@ typedef struct Axis {
     Inputs inputs;
     Outputs outputs;
     Probes probes;
+    Planner planner;
     Scope scope;
-
-    Position encoder;           /* the last sample */
-    uint8_t encoder_command;    /* EncoderCommand bits, to be sent at the next tick */
-    uint8_t encoder_restart_in; /* ticks until the cleared turn count arrives */
 
     Tuning tuning;
     MachineFunctions machine;

@@ -1,5 +1,6 @@
 #include "drive/profile/cyclic_modes.h"
 
+#include "drive/base/inlining.h"
 #include "drive/profile/axis.h"
 #include "drive/profile/ramps.h"
 
@@ -98,6 +99,15 @@ static void command_position(Axis *axis, bool start) {
     axis->demand.torque_nm = axis_torque_sign(axis) * axis->settings.torque_offset_nm;
 }
 
+/* For a halt, and for limits that may act. */
+OUT_OF_LINE static void follow_within_bounds(Axis *axis) {
+    Cyclic *cyclic = &axis->cyclic;
+    if (cyclic->halted) planner_tick(&axis->planner);
+    Motion motion = cyclic->halted ? axis->planner.now : cyclic->motion;
+    cyclic->held_back = limits_bound_step(axis, axis->demand.motion.position, &motion) || cyclic->halted;
+    axis->demand.motion = motion;
+}
+
 void cyclic_advance_position(Axis *axis) {
     Cyclic *cyclic = &axis->cyclic;
     if (cyclic->remaining_ticks == 0)
@@ -107,14 +117,15 @@ void cyclic_advance_position(Axis *axis) {
     else
         cyclic->motion.position = position_add(cyclic->motion.position, cyclic->step);
 
-    Demand *demand = &axis->demand;
-    if (cyclic->halted) planner_tick(&axis->planner);
-    Motion motion = cyclic->halted ? axis->planner.now : cyclic->motion;
-    cyclic->held_back = limits_bound_step(axis, demand->motion.position, &motion) || cyclic->halted;
-    demand->motion = motion;
+    if (cyclic->halted || axis->limits.soft_set || limits_any_switch(&axis->limits)) {
+        follow_within_bounds(axis);
+    } else {
+        cyclic->held_back = false;
+        axis->demand.motion = cyclic->motion;
+    }
 }
 
-static void tick_position(Axis *axis) {
+FLATTENED static void tick_position(Axis *axis) {
     const Cyclic *cyclic = &axis->cyclic;
     Demand *demand = &axis->demand;
     cyclic_advance_position(axis);

@@ -53,19 +53,20 @@ void limits_follow_switches(Axis *axis) {
             input_is_active(&axis->inputs, side == SIDE_POSITIVE ? INPUT_LIMIT_POSITIVE : INPUT_LIMIT_NEGATIVE);
         if (on && !limits->on_switch[side]) {
             limits->allowed_rps[side] = larger(0, direction_of(side) * axis_feedback(axis)->velocity_rps);
+            limits->braking = true;
             if (power_runs_mode(&axis->power) && axis->mode != MODE_HOMING) report(axis, side, false);
         }
         limits->on_switch[side] = on;
     }
 }
 
-void limits_tick(Axis *axis) {
+OUT_OF_LINE void limits_tick(Axis *axis) {
+    Limits *limits = &axis->limits;
+    const float step_rps = ramps_for_stop(axis, (StopAction)limits->switch_action).deceleration_rps2 * TICK_S;
+    limits->braking = false;
     for (unsigned side = 0; side < SIDES; side++) {
-        float *allowed_rps = &axis->limits.allowed_rps[side];
-        if (*allowed_rps > 0)
-            *allowed_rps =
-                larger(0, *allowed_rps -
-                              ramps_for_stop(axis, (StopAction)axis->limits.switch_action).deceleration_rps2 * TICK_S);
+        limits->allowed_rps[side] = larger(0, limits->allowed_rps[side] - step_rps);
+        limits->braking |= limits->allowed_rps[side] > 0;
     }
 }
 

@@ -20,12 +20,14 @@ typedef struct {
     bool soft_holding; /* a software limit is changing what was commanded */
     bool on_switch[SIDES];
     float allowed_rps[SIDES]; /* towards an active switch: falls to 0 on the stop's ramp */
+    bool braking;             /* one of those may be above 0 */
 } Limits;
 
 /* Call when the software limits, the gearing or the origin have changed. */
 void limits_configure(Axis *axis);
 /* Call when the inputs have changed. */
 void limits_follow_switches(Axis *axis);
+/* Each tick while `braking`. */
 void limits_tick(Axis *axis);
 
 /* One for each kind of mode. The two that return a bool say whether they changed `motion`. */

@@ -247,7 +247,7 @@ void power_supervise(Axis *axis) {
     }
 }
 
-void power_tick(Axis *axis) {
+OUT_OF_LINE void power_tick(Axis *axis) {
     const Power *power = &axis->power;
     if (power->phase == PHASE_FREE) {
         axis->demand.mode = (power->holding_states >> power->state & 1U) ? CONTROL_POSITION : CONTROL_OFF;

@@ -58,7 +58,7 @@ static void watch_input(Axis *axis, unsigned probe, InputFunction function, cons
     }
 }
 
-void probes_tick(Axis *axis, const AxisSamples *samples) {
+OUT_OF_LINE void probes_tick(Axis *axis, const AxisSamples *samples) {
     for (unsigned probe = 0; probe < PROBES; probe++) {
         const uint8_t setup = axis->probes.setups[probe];
         if (!(setup & SETUP_ENABLED)) continue;

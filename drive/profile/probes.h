@@ -29,5 +29,10 @@ typedef struct {
 } Probes;
 
 void probes_command(Axis *axis);
+/* Each tick while probes_in_use. */
 void probes_tick(Axis *axis, const AxisSamples *samples);
 uint16_t probes_status(const Probes *probes);
+
+static inline bool probes_in_use(const Probes *probes) {
+    return (probes->setups[0] | probes->setups[1]) != 0;
+}

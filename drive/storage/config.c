@@ -17,7 +17,7 @@ void config_encode(ConfigEntry entry, uint8_t word[FLASH_WORD_BYTES]) {
 
 const char *config_factory_version(const Model *model) {
     const Object *row = dictionary_find(model, SOFTWARE_VERSION_INDEX, 0);
-    return row && row->text ? row->text : "";
+    return row && object_text(row) ? object_text(row) : "";
 }
 
 const Object *config_next_row(const Model *model, uint32_t address) {

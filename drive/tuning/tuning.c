@@ -28,8 +28,8 @@ void tuning_assign(Axis *axis, unsigned signal, unsigned element, float value) {
         const Abort abort = object_check_value(object, wanted);
         dictionary_assign(axis->drive, object,
                           abort == ABORT_NONE      ? wanted
-                          : abort == ABORT_TOO_LOW ? object->min
-                                                   : object->max);
+                          : abort == ABORT_TOO_LOW ? object_range(object).min
+                                                   : object_range(object).max);
         return;
     }
 }
@@ -80,7 +80,7 @@ bool tuning_searches_first(Axis *axis) {
     return true;
 }
 
-void tuning_actuate(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
+OUT_OF_LINE void tuning_actuate(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     const Tuning *tuning = &axis->tuning;
     if (tuning->experiment != EXPERIMENT_NONE && tuning->stage != STAGE_ENDED) {
         experiment_actuate(axis, samples, outputs);

@@ -2,6 +2,12 @@
 ENTRY(cpu_start)
 
 SECTIONS {
+    /* The object tables, known by their names. No memory holds them as they are: see packed_rows.h. */
+    .rows 0xF0000000 (INFO) : SUBALIGN(2) {
+        linked_rows = .;
+        *(.rodata.objects .rodata.objects.* .rodata.*_objects .rodata.*_objects.*)
+    }
+
     .text : {
         KEEP(*(.vectors))
         KEEP(*(.interrupts))
@@ -13,9 +19,9 @@ SECTIONS {
     /* Below the variables, so that a stack that overflows does not run into them. */
     .stacks (NOLOAD) : {
         background_stack = .;
-        . += 3072;
+        . += 2048;
         interrupt_stack = .;
-        . += 1536;
+        . += 1152;
         stacks_end = .;
         . += 256;
         halt_stack_end = .;
@@ -28,6 +34,12 @@ SECTIONS {
         data_end = .;
     } > RAM AT > CODE
     data_image = LOADADDR(.data);
+
+    /* The last in the flash, since it grows after the link. */
+    .packed_rows (data_image + SIZEOF(.data)) : {
+        packed_rows = .;
+        LONG(0)
+    } > CODE
 
     .bss (NOLOAD) : {
         bss_start = .;

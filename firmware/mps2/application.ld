@@ -8,4 +8,5 @@ SECTIONS {
 }
 INCLUDE firmware/cortex_m/sections.ld
 
-ASSERT(ORIGIN(RAM) + LENGTH(RAM) - model_memory >= 32K, "too little RAM is left for the axes and the objects' values")
+ASSERT(SIZEOF(.rows) > 0, "no object table was found: its name must be objects, or end in _objects")
+ASSERT(ORIGIN(RAM) + LENGTH(RAM) - model_memory >= 64K, "too little RAM is left for the axes and the objects")

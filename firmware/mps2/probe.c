@@ -60,11 +60,11 @@ static size_t describe_leds(const Drive *drive, uint8_t *answer) {
     return size;
 }
 
-static size_t describe_counts(const Model *model, uint8_t *answer) {
+static size_t describe_counts(uint8_t *answer) {
     LinkCounts counts = tick_counts();
     counts.background_stack_bytes = cpu_stack_used_bytes(STACK_BACKGROUND);
     counts.interrupt_stack_bytes = cpu_stack_used_bytes(STACK_INTERRUPT);
-    counts.model_bytes = (uint32_t)(model->axis_count * sizeof(Axis) + model->object_count * sizeof(ObjectValue));
+    counts.model_bytes = application.model_bytes;
     copy_bytes(answer, &counts, sizeof counts);
     return sizeof counts;
 }
@@ -87,7 +87,7 @@ void probe_answer(const LinkFrame *order) {
     case LINK_CLASSIFY: answer[0] = (uint8_t)classify(order->data); break;
     case LINK_STATUS: size = describe_axis(drive, order->data[0], answer); break;
     case LINK_LEDS: size = describe_leds(drive, answer); break;
-    case LINK_COUNTS: size = describe_counts(drive->setup.model, answer); break;
+    case LINK_COUNTS: size = describe_counts(answer); break;
     default: size = 0; break;
     }
     link_send(LINK_ANSWER, answer, size);
