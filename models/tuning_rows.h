@@ -11,7 +11,7 @@ static const Unit tuning_henry = {"H", BASE_CORE, 1};
 static const Unit tuning_rated_current_percent = {"% of rated current", BASE_RATED_CURRENT, 0.01F};
 
 #define TUNING_REAL(index, sub, flags, name, value, signal, unit, lowest, highest) \
-    {index, sub, TYPE_F32, flags, name, {.f = (value)}, signal, unit, {.f = (lowest)}, {.f = (highest)}}
+    {index, sub, TYPE_F32, flags, name, {.f = (value)}, signal, unit, REAL_RANGE(lowest, highest)}
 #define TUNING_FOUND(index, sub, name, signal, unit) {index, sub, TYPE_F32, RO, name, {0}, signal, unit}
 #define TUNING_WORD(index, sub, unused) {index, sub, TYPE_U32, RO, "Word " #sub, {0}, SIGNAL_RECORD_WORD, .element = (sub) - 1}
 

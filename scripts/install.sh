@@ -140,6 +140,7 @@ for job in "$@"; do
     firmware)
         need_build
         need_cortex_m
+        need python3 has python3
         need qemu-system-arm has qemu-system-arm
         ;;
     demo)

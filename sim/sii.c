@@ -83,7 +83,7 @@ EthercatExtras sii_extras(const Model *model) {
     static const ClockMode clock_modes[] = {{"FreeRun"}, {"DC", (SYNC_UNIT_ON | SYNC0_ON) << 8, .sync0_factor = 1}};
     if (model->ethercat.extras) return *model->ethercat.extras;
     const Object *row = dictionary_find(model, DEVICE_NAME, 0);
-    const char *name = row && row->text ? row->text : model->name;
+    const char *name = row && object_text(row) ? object_text(row) : model->name;
     return (EthercatExtras){
         .type = name,
         .name = name,

@@ -1,5 +1,6 @@
 #include "drive/motion/planner.h"
 
+#include "drive/base/inlining.h"
 #include "drive/hardware.h"
 
 /* Inputs are held within these, far outside any machine's, so that no product overflows a float. */
@@ -148,7 +149,7 @@ static inline float correction_rev(const Planner *planner, const PlanLeg *leg, f
     return miss_rev * (magnitude(step_rev) / path_rev);
 }
 
-void planner_tick(Planner *planner) {
+FLATTENED OUT_OF_LINE void planner_tick(Planner *planner) {
     float ticks = 1;
     float step_rev = 0;
     if (planner->plan.count == 0) planner->now.acceleration_rps2 = 0;

@@ -42,18 +42,25 @@ static bool stands(const Protect *protect, FaultCause cause) {
     return (protect->causes & cause_bit(cause)) != 0;
 }
 
-static void set_cause(Protect *protect, FaultCause cause, bool standing) {
+OUT_OF_LINE static void set_cause(Protect *protect, FaultCause cause, bool standing) {
     protect->causes = standing ? protect->causes | cause_bit(cause) : protect->causes & ~cause_bit(cause);
     protect->streak_ms[cause] = 0;
 }
 
-/* Raises a cause that has been `present` for `delay_ms`, and clears one that has been `gone` for as long. */
-static void debounce(Protect *protect, FaultCause cause, bool present, bool gone, unsigned delay_ms) {
+OUT_OF_LINE static void count_streak(Protect *protect, FaultCause cause, bool present, bool gone, unsigned delay_ms) {
     const bool standing = stands(protect, cause);
     if (!(standing ? gone : present))
         protect->streak_ms[cause] = 0;
     else if (++protect->streak_ms[cause] >= delay_ms)
         set_cause(protect, cause, !standing);
+}
+
+/* Raises a cause that has been `present` for `delay_ms`, and clears one that has been `gone` for as long. */
+static void debounce(Protect *protect, FaultCause cause, bool present, bool gone, unsigned delay_ms) {
+    if (present || protect->causes != 0)
+        count_streak(protect, cause, present, gone, delay_ms);
+    else
+        protect->streak_ms[cause] = 0;
 }
 
 static void follow_alarm(Protect *protect, FaultCause cause, Alarm alarm, unsigned delay_ms) {
@@ -91,14 +98,15 @@ static void watch_replies(Protect *protect, const Control *control, uint8_t alar
 
 static void run_chopper(Protect *protect, AxisOutputs *outputs) {
     const float on_v = protect->settings.chopper_on_v;
+    if (!outputs->chopper_on && protect->link_v <= on_v) return;
     const float threshold_v = outputs->chopper_on ? smaller(protect->settings.chopper_off_v, on_v) : on_v;
     outputs->chopper_on =
         protect->link_v > threshold_v && on_v > 0 && protect->settings.chopper_off_v > 0 && !protect->resistor_resting;
     if (outputs->chopper_on) protect->sums.chopper_v2 += protect->link_v * protect->link_v;
 }
 
-void protect_tick(Protect *protect, const StageRatings *ratings, const Control *control, const AxisSamples *samples,
-                  AxisOutputs *outputs) {
+FLATTENED OUT_OF_LINE void protect_tick(Protect *protect, const StageRatings *ratings, const Control *control,
+                                        const AxisSamples *samples, AxisOutputs *outputs) {
     protect->link_v = samples->link_v;
     protect->temperature_c = samples->temperature_c;
     protect->motor_temperature_c = samples->motor_temperature_c;
@@ -259,10 +267,24 @@ static StageRatings ratings_in_force(const ProtectSettings *settings, const Stag
     return ratings;
 }
 
-void protect_supervise(Protect *protect, const StageRatings *fixed, const Control *control, bool bridge_switching) {
+OUT_OF_LINE void protect_supervise_readings(Protect *protect, const StageRatings *fixed, const Control *control) {
     if (protect->sums.ticks == 0) return;
     const StageRatings in_force = ratings_in_force(&protect->settings, fixed), *ratings = &in_force;
     protect->safe_v = ratings->overvoltage_v;
+    if (protect->causes != 0) clear_quick_causes(protect, ratings);
+    watch_stage(protect, ratings);
+    watch_speed(protect, control);
+    watch_encoder_alarms(protect, control);
+    if (control->settings.motor.kind == MOTOR_HUB) watch_hub_motor(protect);
+    if (is_stepper(control))
+        set_cause(protect, CAUSE_STEP_LOSS, step_loss_watch(&protect->step_loss, &control->stepper));
+    set_cause(protect, CAUSE_MOTOR_DATA, !motor_data_is_plausible(control));
+}
+
+OUT_OF_LINE void protect_supervise_currents(Protect *protect, const StageRatings *fixed, const Control *control,
+                                            bool bridge_switching) {
+    if (protect->sums.ticks == 0) return;
+    const StageRatings in_force = ratings_in_force(&protect->settings, fixed), *ratings = &in_force;
     const float per_tick = 1 / (float)protect->sums.ticks;
     float phase_a2[3];
     for (unsigned phase = 0; phase < 3; phase++)
@@ -270,19 +292,11 @@ void protect_supervise(Protect *protect, const StageRatings *fixed, const Contro
     if (is_stepper(control)) phase_a2[2] = 0;
     protect->current_a = square_root((phase_a2[0] + phase_a2[1] + phase_a2[2]) * (is_stepper(control) ? 1 : 2.0F / 3));
 
-    clear_quick_causes(protect, ratings);
-    watch_stage(protect, ratings);
     watch_current_sense(protect, ratings, control);
     watch_loads(protect, ratings, &control->settings.motor);
     watch_resistor(protect, ratings, protect->sums.chopper_v2 * per_tick);
     watch_stall(protect, &control->feedback, bridge_switching);
     watch_sustained_current(protect);
-    watch_speed(protect, control);
-    watch_encoder_alarms(protect, control);
-    if (control->settings.motor.kind == MOTOR_HUB) watch_hub_motor(protect);
-    if (is_stepper(control))
-        set_cause(protect, CAUSE_STEP_LOSS, step_loss_watch(&protect->step_loss, &control->stepper));
-    set_cause(protect, CAUSE_MOTOR_DATA, !motor_data_is_plausible(control));
     set_cause(protect, CAUSE_OPEN_PHASE,
               open_phase_watch(&protect->open_phase, control, phase_a2, OPEN_PHASE_FLOOR * ratings->rated_current_arms,
                                bridge_switching));

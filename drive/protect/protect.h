@@ -67,7 +67,9 @@ typedef struct {
  * holds the last tick's. */
 void protect_tick(Protect *protect, const StageRatings *ratings, const Control *control, const AxisSamples *samples,
                   AxisOutputs *outputs);
-/* Interrupt, every millisecond: the slow checks. */
-void protect_supervise(Protect *protect, const StageRatings *fixed, const Control *control, bool bridge_switching);
+/* Interrupt, every millisecond: the slow checks, in two halves that can have a tick each. */
+void protect_supervise_readings(Protect *protect, const StageRatings *fixed, const Control *control);
+void protect_supervise_currents(Protect *protect, const StageRatings *fixed, const Control *control,
+                                bool bridge_switching);
 /* The measurement behind one of `causes`. */
 Evidence protect_evidence(const Protect *protect, const StageRatings *fixed, const Control *control, FaultCause cause);

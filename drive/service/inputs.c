@@ -16,7 +16,7 @@ static bool acts_on_level(const InputSettings *settings) {
     return settings->trigger == TRIGGER_LOW || settings->trigger == TRIGGER_HIGH;
 }
 
-static bool pin_is_active(const Inputs *inputs, unsigned pin) {
+FLATTENED static bool pin_is_active(const Inputs *inputs, unsigned pin) {
     return has_pin(inputs->filtered, pin) == active_when_conducting(inputs, pin);
 }
 
@@ -83,17 +83,15 @@ static void note_edge(Axis *axis, unsigned pin, const AxisSamples *samples) {
     axis->inputs.steady_ticks[pin] = 0;
 }
 
-void inputs_tick(Axis *axis, const AxisSamples *samples) {
+OUT_OF_LINE static void follow_levels(Axis *axis, const AxisSamples *samples, uint8_t levels) {
     Inputs *inputs = &axis->inputs;
     if (samples->inputs_wired != inputs->wired) {
         inputs->wired = samples->inputs_wired;
         inputs_configure(axis);
     }
-    const uint8_t levels = samples->inputs ^ ((samples->inputs ^ inputs->simulated) & inputs->simulated_mask);
     const unsigned changed = levels ^ inputs->raw, unsettled = levels ^ inputs->filtered;
-    inputs->real = samples->inputs;
     inputs->raw = levels;
-    for (unsigned pin = 0; unsettled != 0 && pin < MAX_INPUTS; pin++) {
+    for (unsigned pin = 0; pin < MAX_INPUTS; pin++) {
         if (!has_pin(unsettled, pin)) continue;
         if (has_pin(changed, pin)) note_edge(axis, pin, samples);
         if (inputs->steady_ticks[pin]++ < (uint32_t)inputs->settings[pin].filter_ms * TICKS_PER_MS) continue;
@@ -101,6 +99,14 @@ void inputs_tick(Axis *axis, const AxisSamples *samples) {
         inputs_configure(axis);
         act(axis, pin);
     }
+}
+
+void inputs_tick(Axis *axis, const AxisSamples *samples) {
+    Inputs *inputs = &axis->inputs;
+    const uint8_t levels = samples->inputs ^ ((samples->inputs ^ inputs->simulated) & inputs->simulated_mask);
+    inputs->real = samples->inputs;
+    if (levels != inputs->raw || levels != inputs->filtered || samples->inputs_wired != inputs->wired)
+        follow_levels(axis, samples, levels);
 }
 
 bool inputs_captured(const Inputs *inputs, const AxisSamples *samples, InputFunction function, bool active,

@@ -10,7 +10,7 @@ void machine_start(Axis *axis, const AxisSamples *samples) {
     tasks_power_up(&axis->machine.tasks);
 }
 
-void machine_sense(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
+OUT_OF_LINE void machine_sense(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     if (axis->machine.port.use != PORT_UNUSED) option_port_tick(axis, samples, outputs);
     if (axis->machine.braking.shorts) braking_tick(axis);
 }

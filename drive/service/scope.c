@@ -75,7 +75,7 @@ static void follow_trigger(Scope *scope, const uint32_t *sample) {
         finish(scope);
 }
 
-void scope_tick(Axis *axis) {
+OUT_OF_LINE void scope_tick(Axis *axis) {
     Scope *scope = &axis->scope;
     if (scope->ticks_to_wait-- > 0) return;
     scope->ticks_to_wait = (uint16_t)(scope->armed.ticks_per_sample - 1);

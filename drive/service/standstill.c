@@ -60,7 +60,7 @@ static void unlock(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs)
     if (axis->demand.mode != CONTROL_OFF) axis->control.feedback.integrator_a = standstill->integrator_a;
 }
 
-void standstill_actuate(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
+OUT_OF_LINE void standstill_actuate(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     const Standstill *standstill = &axis->machine.standstill;
     Control *control = &axis->control;
     const Demand *demand = &axis->demand;

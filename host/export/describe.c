@@ -89,7 +89,8 @@ bool describe_has_default(const Object *object) {
 
 bool describe_takes_drive_number(const Model *model, const Object *object) {
     const uint32_t address = object_address(object);
-    const bool node_id = model->canopen && address == model->canopen->node_id_address && object->min.u != 0;
+    const bool node_id =
+        model->canopen && address == model->canopen->node_id_address && object_range(object).min.u != 0;
     return object->initial.u == 0 && (node_id || (model->modbus && address == model->modbus->unit_object));
 }
 
@@ -124,7 +125,7 @@ NumberText describe_number(const Object *object, ObjectValue value) {
 }
 
 json_t *describe_wide_default(const Object *object) {
-    const uint8_t *data = (const uint8_t *)object->text;
+    const uint8_t *data = (const uint8_t *)object_text(object);
     return wide_json(object, data, get_u16(data + wide_length_at(object)));
 }
 

@@ -75,7 +75,7 @@ static void put_default(const Model *model, const Object *object, FILE *out) {
         return;
     }
     if (object->type == TYPE_STRING)
-        put_text("DefaultValue", object->text, out);
+        put_text("DefaultValue", object_text(object), out);
     else if (shows_node_id || describe_follows_node_id(object))
         fprintf(out, "DefaultValue=$NODEID+0x%" PRIX32 "\n", cob_id_for_node(object->initial.u, 0));
     else if (object->type == TYPE_F32)
@@ -92,8 +92,8 @@ static void put_variable(const Model *model, const Object *object, const char *n
     if (object_is_stored_only(object)) fputs("; stored-only\n", out);
     fprintf(out, "ObjectType=0x%X\nDataType=0x%04X\nAccessType=%s\n", CODE_VARIABLE, object->type, access_type(object));
     if (object_has_range(object) && object->type != TYPE_F32) {
-        put_text("LowLimit", describe_number(object, object->min).text, out);
-        put_text("HighLimit", describe_number(object, object->max).text, out);
+        put_text("LowLimit", describe_number(object, object_range(object).min).text, out);
+        put_text("HighLimit", describe_number(object, object_range(object).max).text, out);
     }
     if (describe_has_default(object)) put_default(model, object, out);
     fprintf(out, "PDOMapping=%d\n", describe_mapping(object) != NULL);

@@ -157,11 +157,11 @@ static void write_value(Xml *xml, const char *element, const Object *row, Object
 static void write_info(Xml *xml, const Object *row) {
     xml_open(xml, "Info");
     if (row->type == TYPE_STRING || (row->flags & OBJECT_WIDE)) {
-        xml_hex_element(xml, "DefaultData", (const uint8_t *)row->text, object_size(row));
+        xml_hex_element(xml, "DefaultData", (const uint8_t *)object_text(row), object_size(row));
     } else {
         if (object_has_range(row)) {
-            write_value(xml, "MinData", row, row->min);
-            write_value(xml, "MaxData", row, row->max);
+            write_value(xml, "MinData", row, object_range(row).min);
+            write_value(xml, "MaxData", row, object_range(row).max);
         }
         if (describe_has_default(row)) write_value(xml, "DefaultData", row, row->initial);
     }

@@ -17,7 +17,7 @@ static json_t *append(json_t *array, json_t *element) {
 }
 
 static json_t *value_json(const Object *object, ObjectValue value) {
-    if (object->type == TYPE_STRING) return json_string(object->text ? object->text : "");
+    if (object->type == TYPE_STRING) return json_string(object_text(object) ? object_text(object) : "");
     if (object->flags & OBJECT_WIDE) return describe_wide_default(object);
     if (object->type == TYPE_F32) return json_real(strtod(describe_number(object, value).text, NULL));
     return json_integer(describe_integer(object, value));
@@ -42,8 +42,8 @@ static json_t *object_json(const Model *model, const Object *object) {
         "bytes", (int)object_size(object),
         "access", describe_access(object),
         "default", describe_has_default(object) ? value_json(object, describe_default(model, object)) : json_null(),
-        "min", ranged ? value_json(object, object->min) : json_null(),
-        "max", ranged ? value_json(object, object->max) : json_null(),
+        "min", ranged ? value_json(object, object_range(object).min) : json_null(),
+        "max", ranged ? value_json(object, object_range(object).max) : json_null(),
         "choices", choices_json(object),
         "unit", describe_unit(object),
         "plus_node_id", describe_follows_node_id(object),

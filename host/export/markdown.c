@@ -34,7 +34,7 @@ static void put_default(const Model *model, const Object *object, FILE *out) {
     const bool identifier = object->index >= COMMUNICATION_FIRST && object->index <= COMMUNICATION_LAST &&
                             (object->type == TYPE_U16 || object->type == TYPE_U32);
     if (object->type == TYPE_STRING) {
-        put_text(object->text, out);
+        put_text(object_text(object), out);
     } else if (object->flags & OBJECT_WIDE) {
         describe_put_wide_default(object, out);
     } else if (describe_follows_node_id(object)) {
@@ -53,7 +53,8 @@ static void put_range(const Object *object, FILE *out) {
     for (unsigned i = 0; i < choice_count; i++)
         fprintf(out, "%s%" PRId32, i ? ", " : "", object->unit->choices[i].value);
     if (choice_count == 0 && object_has_range(object))
-        fprintf(out, "%s to %s", describe_number(object, object->min).text, describe_number(object, object->max).text);
+        fprintf(out, "%s to %s", describe_number(object, object_range(object).min).text,
+                describe_number(object, object_range(object).max).text);
 }
 
 static void put_marks(const Object *object, FILE *out) {

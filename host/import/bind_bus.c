@@ -102,8 +102,8 @@ static void bind_node_id(Row *row, CanopenTraits *traits) {
         object->signal = SIGNAL_COB_ID;
     } else if (row->initial.bits == 0 && !traits->node_id_address && type_bits(object->type) <= 32) {
         object->signal = SIGNAL_BUS_SETTING;
-        object->min.u = 1;
-        object->max.u = CANOPEN_MAX_NODE_ID;
+        static const ObjectRange node_ids = {{1}, {CANOPEN_MAX_NODE_ID}};
+        object->range = &node_ids;
         traits->node_id_address = object_address(object);
     }
 }
@@ -123,7 +123,7 @@ static void bind_canopen(Binder *binder, Model *model) {
         if (object->signal != SIGNAL_COB_ID) continue;
         hold_cob_id(row);
         /* Files give limits that would keep a master from switching the PDO off; the stack has the standard's. */
-        if (!binder->describes_base) object->min.u = object->max.u = 0;
+        if (!binder->describes_base) object->range = NULL;
         /* A PDO that cannot be switched off must be remapped while it is on. */
         traits->remaps_freely |=
             is_pdo_parameter(object->index) && !(object->flags & OBJECT_WRITE) && binder->by_the_book;

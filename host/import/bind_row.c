@@ -52,7 +52,8 @@ static uint32_t default_for(const Binder *binder, const Object *object, const Ob
                                                                       ? binder->scales[object->axis].units_per_rev
                                                                       : 1 / object->unit->scale));
     if (object_has_range(object) && number != 0 && pattern->signal != SIGNAL_COB_ID)
-        number = fmin(fmax(number, number_in(object, object->min)), number_in(object, object->max));
+        number = fmin(fmax(number, number_in(object, object_range(object).min)),
+                      number_in(object, object_range(object).max));
     if (object->type == TYPE_F32) return (ObjectValue){.f = (float)number}.u;
     const int bits = type_bits(object->type) < 32 ? (int)type_bits(object->type) : 32;
     return (uint32_t)(int64_t)fmin(number, ldexp(1, bits - object_is_signed(object)) - 1);
@@ -116,12 +117,13 @@ static const Unit *choose_unit(const Binder *binder, const Row *row, const Objec
 }
 
 /* The file's width, and a sign wherever the standard has one. */
-static bool choose_type(Object *object, const Object *pattern) {
-    const unsigned bits = type_bits(object->type) ? type_bits(object->type) : 8U * object->bytes;
+static bool choose_type(Row *row, const Object *pattern) {
+    Object *object = &row->object;
+    const unsigned bits = type_bits(object->type) ? type_bits(object->type) : 8U * row->bytes;
     if (object->type == TYPE_F32 || (bits > 0 && bits < 8)) return true;
     const unsigned type = integer_type(bits, object_is_signed(object) || object_is_signed(pattern));
     if (!type || (bits & (bits - 1)) || object->type == TYPE_F64 || object->type == TYPE_STRING) return false;
-    if (type != object->type) object->min.u = object->max.u = 0;
+    if (type != object->type) object->range = NULL;
     object->type = (uint8_t)type;
     return true;
 }
@@ -129,7 +131,7 @@ static bool choose_type(Object *object, const Object *pattern) {
 bool bind_row(Binder *binder, Row *row, const Object *pattern, unsigned axis) {
     enum { BEHAVIOUR = MAPPABLE | OBJECT_SAVED | OBJECT_AT_RESTART | OBJECT_WHEN_DISABLED };
     Object *object = &row->object;
-    if (row->bound || (pattern->type == TYPE_STRING ? object->type != TYPE_STRING : !choose_type(object, pattern)))
+    if (row->bound || (pattern->type == TYPE_STRING ? object->type != TYPE_STRING : !choose_type(row, pattern)))
         return false;
     row->bound = true;
     object->signal = pattern->signal;
@@ -143,10 +145,8 @@ bool bind_row(Binder *binder, Row *row, const Object *pattern, unsigned axis) {
         object->name = pattern->name;
         object->flags |= (pattern->flags & (READ_WRITE | OBJECT_GROUP)) | OBJECT_ASSUMED;
     }
-    if (!object_has_range(object) && object->type == pattern->type && !(row->listed && binder->by_the_book)) {
-        object->min = pattern->min;
-        object->max = pattern->max;
-    }
+    const bool lacks_range = !object_has_range(object) && !(row->listed && binder->by_the_book);
+    if (lacks_range && object->type == pattern->type && object_has_range(pattern)) object->range = pattern->range;
     if (pattern->type != TYPE_STRING && !signal_is_reading((Signal)pattern->signal))
         choose_default(binder, row, pattern);
     return true;

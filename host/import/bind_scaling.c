@@ -46,7 +46,7 @@ static void bind_term(Binder *binder, Row *row, Signal signal, uint32_t value, u
     if (row && type_bits(row->object.type) >= 32) {
         pattern.name = row->object.name;
         if (row->initial.bits != value) bind_replace_default(binder, row, value);
-        if (value > row->object.max.u) row->object.min.u = row->object.max.u = 0;
+        if (value > object_range(&row->object).max.u) row->object.range = NULL;
         if (bind_row(binder, row, &pattern, axis)) return;
     }
     pattern.name = "";
@@ -94,7 +94,7 @@ static uint32_t speed_limit(const Description *description, unsigned shift) {
         if (row_is_group(row)) row = row->next;
         if (!row) continue;
         if (!object_has_range(&row->object)) return 0;
-        if (row->object.max.u > highest) highest = row->object.max.u;
+        if (object_range(&row->object).max.u > highest) highest = object_range(&row->object).max.u;
     }
     return highest;
 }
@@ -183,7 +183,7 @@ static bool set_term(Binder *binder, Signal signal, unsigned axis, uint32_t valu
     bool found = false;
     for (Row *row = NULL; (row = description_next(binder->description, row));) {
         if (row->object.signal != signal || row->object.axis != axis) continue;
-        row->object.min.u = row->object.max.u = 0;
+        row->object.range = NULL;
         found = type_bits(row->object.type) >= 32 || value <= UINT16_MAX;
         if (found) row_set(row, value);
     }

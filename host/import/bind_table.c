@@ -23,14 +23,16 @@ static void make_wide(Arena *arena, Model *model, Row *row) {
     Object *object = &row->object;
     uint8_t number[sizeof(uint64_t)];
     put_u64(number, row->initial.bits);
-    const bool is_number = type_bits(object->type) != 0, sized = is_number || object->bytes != 0;
-    if (object->bytes < row->data_bytes && object->type == TYPE_STRING) object->bytes = (uint16_t)row->data_bytes;
-    if (!sized) object->bytes = UNSIZED_BYTES;
+    const bool is_number = type_bits(object->type) != 0, sized = is_number || row->bytes != 0;
+    if (row->bytes < row->data_bytes && object->type == TYPE_STRING) row->bytes = (uint16_t)row->data_bytes;
+    if (!sized) row->bytes = UNSIZED_BYTES;
     object->flags = (object->flags | OBJECT_WIDE) & (uint16_t)~OBJECT_SAVED;
     object->signal = SIGNAL_NONE;
-    object->min.u = object->max.u = 0;
-    const size_t room = object_size(object), given = is_number ? room : row->data_bytes < room ? row->data_bytes : room;
-    object->text = wide_default(arena, object, is_number ? number : row->data, given, sized ? room : given);
+
+    const size_t room = is_number ? object_size(object) : row->bytes, given = is_number                ? room
+                                                                              : row->data_bytes < room ? row->data_bytes
+                                                                                                       : room;
+    object->wide = wide_default(arena, room, is_number ? number : row->data, given, sized ? room : given);
     object->initial.u = model->extra_bytes;
     model->extra_bytes += wide_room(object);
 }
@@ -41,7 +43,7 @@ static void finish_text(Arena *arena, Model *model, Row *row) {
     row->data = text;
     row->data_bytes = strlen(text);
     /* An entry of a record keeps its width, for complete access. */
-    const bool keeps_width = object->sub != 0 && object->bytes > row->data_bytes;
+    const bool keeps_width = object->sub != 0 && row->bytes > row->data_bytes;
     if (*text && !keeps_width && !(object->flags & (OBJECT_WRITE | OBJECT_ANY_WIDTH)))
         object->text = text;
     else

@@ -72,7 +72,7 @@ void description_allow_entry(Description *description, PdoEntry entry, PdoDirect
     if (!row) {
         row = description_supply(description, entry.index, entry.sub,
                                  type_bits(type) == entry.bits ? type : type_of_bits(entry.bits), name);
-        row->object.bytes = (uint16_t)((entry.bits + 7) / 8);
+        row->bytes = (uint16_t)((entry.bits + 7) / 8);
         if (direction == PDO_RECEIVE) row->object.flags |= OBJECT_WRITE;
     }
     row->object.flags |= direction == PDO_RECEIVE ? OBJECT_RX : OBJECT_TX;
@@ -92,7 +92,7 @@ void description_note_unread(Description *description, unsigned line) {
     if (description->unread_values++ == 0) description->first_unread_at = line;
 }
 
-void row_set_limits(Row *row, FileValue min, FileValue max) {
+void row_set_limits(Arena *arena, Row *row, FileValue min, FileValue max) {
     Object *object = &row->object;
     const unsigned bits = type_bits(object->type);
     if (bits == 0 || bits > 32 || !(min.given || max.given)) return;
@@ -108,6 +108,7 @@ void row_set_limits(Row *row, FileValue min, FileValue max) {
                          : object_is_signed(object) ? low.i <= high.i
                                                     : low.u <= high.u;
     if (!ordered) return;
-    object->min = low;
-    object->max = high;
+    ObjectRange *range = arena_take(arena, 1, sizeof *range);
+    *range = (ObjectRange){low, high};
+    object->range = range;
 }

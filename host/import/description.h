@@ -30,6 +30,7 @@ typedef struct Row {
     FileValue initial; /* of a number; the binder puts it into the object at the end */
     const void *data;  /* the default of a string or of other bytes; NULL for none */
     size_t data_bytes;
+    uint16_t bytes;    /* the room that the file gives a type with no width */
     bool plus_node_id; /* the node id is to be added to `initial` */
     bool listed;       /* in the file's dictionary, and not just named by a PDO or supplied */
     bool bound;        /* a model's row has been merged into it */
@@ -78,7 +79,7 @@ void description_note(Description *description, const char *format, ...) __attri
 void description_note_unread(Description *description, unsigned line);
 
 /* Either end may be missing. Limits that make no sense for the type are dropped. */
-void row_set_limits(Row *row, FileValue min, FileValue max);
+void row_set_limits(Arena *arena, Row *row, FileValue min, FileValue max);
 
 static inline void row_set(Row *row, uint64_t bits) {
     row->initial = (FileValue){true, bits};

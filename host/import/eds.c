@@ -104,7 +104,7 @@ static Row *read_variable(EdsReader *reader, IniSection section, unsigned index,
     bool low_moves = false, high_moves = false;
     const FileValue low = value_of(reader, ini_file_find(section, "lowlimit"), type, &low_moves);
     const FileValue high = value_of(reader, ini_file_find(section, "highlimit"), type, &high_moves);
-    if (!low_moves && !high_moves) row_set_limits(row, low, high);
+    if (!low_moves && !high_moves) row_set_limits(reader->description->arena, row, low, high);
     return row;
 }
 

@@ -267,7 +267,7 @@ static void allow_start_up_commands(EsiReader *reader, const EsiPart *part) {
         const bool whole = xml_is_true(xml_property(command, "CompleteAccess"));
         if (whole || bytes == 0 || bytes > UINT8_MAX || pdo_is_set_up((uint16_t)index)) continue;
         Row *row = description_supply(reader->description, index, sub, type_of_bits(8 * (unsigned)bytes), NULL);
-        if (!row->object.bytes) row->object.bytes = (uint16_t)bytes;
+        if (!row->bytes) row->bytes = (uint16_t)bytes;
         row->object.flags |= OBJECT_WRITE;
     }
 }

@@ -84,7 +84,8 @@ static void read_info(Description *description, Row *row, const xmlNode *info) {
     if (type_bits(row->object.type)) {
         const FileValue initial = read_number(description, row, data, number ? number : text);
         if (initial.given) row->initial = initial;
-        row_set_limits(row, read_number(description, row, xml_child(info, "MinData"), xml_child(info, "MinValue")),
+        row_set_limits(description->arena, row,
+                       read_number(description, row, xml_child(info, "MinData"), xml_child(info, "MinValue")),
                        read_number(description, row, xml_child(info, "MaxData"), xml_child(info, "MaxValue")));
         return;
     }
@@ -104,7 +105,7 @@ static Row *add_row(Dictionary *dictionary, unsigned sub, const xmlNode *type_na
     const unsigned type = resolve_type(dictionary, type_name, &bits);
     Row *row = description_put(dictionary->reader->description, dictionary->index, sub, type, name);
     row->object.flags = (uint16_t)flags;
-    row->object.bytes = (uint16_t)(bits / 8 < MAX_DATA_BYTES ? bits / 8 : MAX_DATA_BYTES);
+    row->bytes = (uint16_t)(bits / 8 < MAX_DATA_BYTES ? bits / 8 : MAX_DATA_BYTES);
     row->listed = true;
     if (dictionary->entry_count < SUB_INDEXES) dictionary->entries[dictionary->entry_count++] = row;
     return row;

@@ -61,7 +61,7 @@ static void put_list(Description *description, unsigned index, const char *name,
     if (!row_is_group(head)) head = description_put(description, index, 0, TYPE_U8, name);
     writable |= listed && (head->next->object.flags & OBJECT_WRITE);
     head->object.flags |= OBJECT_GROUP | (writable ? OBJECT_WRITE : 0);
-    if (head->object.max.u < count) head->object.min.u = head->object.max.u = 0;
+    if (object_range(&head->object).max.u < count) head->object.range = NULL;
     row_set(head, count);
     for (unsigned sub = 1; sub <= count || (writable && !listed && sub <= room); sub++)
         if (!description_find(description, index, sub))

@@ -10,11 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *wide_default(Arena *arena, const Object *object, const void *data, size_t size, size_t length) {
-    uint8_t *bytes = arena_take(arena, wide_room(object), 1);
-    if (size > 0) memcpy(bytes, data, size);
-    put_u16(bytes + wide_length_at(object), (uint16_t)(length ? length : 1)); /* an SDO cannot carry nothing */
-    return (const char *)bytes;
+const WideValue *wide_default(Arena *arena, size_t room, const void *data, size_t size, size_t length) {
+    WideValue *wide = arena_take(arena, 1, sizeof *wide + room + WIDE_TRAILER_BYTES);
+    wide->bytes = (uint16_t)room;
+    if (size > 0) memcpy(wide->initial, data, size);
+    put_u16((uint8_t *)wide->initial + room + 1, (uint16_t)(length ? length : 1)); /* an SDO cannot carry nothing */
+    return wide;
 }
 
 static bool parse_number(const Object *object, const char *text, uint8_t *data, Failure *failure) {
@@ -54,7 +55,7 @@ bool wide_set_default(Arena *arena, Object *object, const char *text, Failure *f
     uint8_t *data = arena_take(arena, object_size(object), 1);
     uint32_t size = 0;
     if (!wide_parse(object, text, data, &size, failure)) return false;
-    object->text = wide_default(arena, object, data, size, size);
+    object->wide = wide_default(arena, object_size(object), data, size, size);
     return true;
 }
 

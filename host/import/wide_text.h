@@ -8,8 +8,8 @@
 
 #include <jansson.h>
 
-/* A row's `text`: `size` bytes of data, padded, for a value that reads as `length` bytes. */
-const char *wide_default(Arena *arena, const Object *object, const void *data, size_t size, size_t length);
+/* `size` bytes of data, padded to `room`, for a value that reads as `length` bytes. */
+const WideValue *wide_default(Arena *arena, size_t room, const void *data, size_t size, size_t length);
 /* For --set. */
 bool wide_set_default(Arena *arena, Object *object, const char *text, Failure *failure);
 /* `data` has room for object_size bytes. */

@@ -106,8 +106,8 @@ static void bus_tripped(Notice *notice, const Model *model, const uint32_t *valu
 
 static void add_range(Notice *notice, const Object *object, uint32_t abort) {
     if (object && object_has_range(object) && (abort == ABORT_TOO_HIGH || abort == ABORT_TOO_LOW))
-        notice_add(notice, "; it takes %s to %s", describe_number(object, object->min).text,
-                   describe_number(object, object->max).text);
+        notice_add(notice, "; it takes %s to %s", describe_number(object, object_range(object).min).text,
+                   describe_number(object, object_range(object).max).text);
 }
 
 static void add_choices(Notice *notice, const Object *object, uint32_t abort) {

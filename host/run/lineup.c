@@ -38,7 +38,9 @@ static bool pin(Lineup *lineup, const Model *model, Object *object, const char *
         return (*text && strlen(text) <= MAX_TEXT_BYTES) ||
                FAIL_USAGE(failure, "%s takes a text of 1 to %d bytes", label.text, MAX_TEXT_BYTES);
     }
-    if (!name_value(model, object, text, &object->initial, failure)) return false;
+    ObjectValue value;
+    if (!name_value(model, object, text, &value, failure)) return false;
+    object->initial = value;
     const Abort abort = object_check_value(object, object->initial);
     return abort == ABORT_NONE || name_refusal(model, object, abort, failure);
 }

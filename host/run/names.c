@@ -101,8 +101,8 @@ bool name_refusal(const Model *model, const Object *object, Abort abort, Failure
             failure_append(failure, "%s%d", i ? ", " : "; it takes ", object->unit->choices[i].value);
     if (!out_of_range || choices) return false;
     if (object_has_range(object))
-        failure_append(failure, "; it takes %s to %s", describe_number(object, object->min).text,
-                       describe_number(object, object->max).text);
+        failure_append(failure, "; it takes %s to %s", describe_number(object, object_range(object).min).text,
+                       describe_number(object, object_range(object).max).text);
     else if (object->type != TYPE_F32)
         failure_append(failure, "; it takes %lld to %lld", (long long)type_bounds(object).low,
                        (long long)type_bounds(object).high);

@@ -66,7 +66,7 @@ static ObjectValue nearest_value(const TuneSession *session, const Object *objec
     const ObjectValue value = {
         (uint32_t)unit_from_core(&session->axes[session->axis], object, real_number((float)wanted))};
     const Abort abort = object_check_value(object, value);
-    return abort == ABORT_NONE ? value : abort == ABORT_TOO_LOW ? object->min : object->max;
+    return abort == ABORT_NONE ? value : abort == ABORT_TOO_LOW ? object_range(object).min : object_range(object).max;
 }
 
 float session_nearest(const TuneSession *session, Signal signal, unsigned element, double wanted) {

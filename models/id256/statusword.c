@@ -31,7 +31,7 @@ static unsigned bits_in_homing(const Axis *axis, unsigned standard) {
 static bool has_zero_parameter(const Axis *axis) {
     const Object *ignored = axis->last_ignored;
     if (axis->mode == MODE_HOMING && axis->homing.method_number == 0) return true;
-    return axis->mode != MODE_CYCLIC_POSITION && ignored && ignored->min.i > 0;
+    return axis->mode != MODE_CYCLIC_POSITION && ignored && object_range(ignored).min.i > 0;
 }
 
 /* Methods 17 and 18 end on a limit switch's edge, which is no abnormal stop on either side of it. */

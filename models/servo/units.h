@@ -62,9 +62,9 @@ static const Unit per_s = {"1/s", BASE_CORE, 1};
 static const Unit amp_per_rps = {"A per rev/s", BASE_CORE, 1};
 
 #define REAL(index, sub, flags, name, value, signal, unit, lowest, highest) \
-    {index, sub, TYPE_F32, flags, name, {.f = (value)}, signal, unit, {.f = (lowest)}, {.f = (highest)}}
+    {index, sub, TYPE_F32, flags, name, {.f = (value)}, signal, unit, REAL_RANGE(lowest, highest)}
 #define REAL_OF(which, index, sub, name, value, signal, unit, lowest, highest) \
-    {index, sub, TYPE_F32, RWS, name, {.f = (value)}, signal, unit, {.f = (lowest)}, {.f = (highest)}, .element = (which)}
+    {index, sub, TYPE_F32, RWS, name, {.f = (value)}, signal, unit, REAL_RANGE(lowest, highest), .element = (which)}
 #define GAIN_SET(index, set) \
     GROUP(index, 5, "Gain set " #set), \
     REAL_OF(set, index, 1, "Position gain", 90, SIGNAL_POSITION_GAIN, &per_s, 0, 2000), \

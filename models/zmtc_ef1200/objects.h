@@ -23,7 +23,7 @@ static const Unit share_of_65536 = {"1/65536", BASE_CORE, 1 / 65536.0F};
 #define FIXED (RO | OBJECT_SAVED)
 #define LARGEST 2147483647.0F
 #define PARAMETER(index, flags, name, value, signal, unit, lowest, highest) \
-    {index, 0, TYPE_F32, flags, name, {.f = (value)}, signal, unit, {.f = (lowest)}, {.f = (highest)}}
+    {index, 0, TYPE_F32, flags, name, {.f = (value)}, signal, unit, REAL_RANGE(lowest, highest)}
 #define POSITION RANGE(-INT32_MAX, INT32_MAX)
 #define AMOUNT RANGE(0, INT32_MAX)
 

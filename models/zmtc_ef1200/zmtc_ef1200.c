@@ -83,7 +83,8 @@ static void apply(Drive *drive, const Object *object) {
     case STEP_ANGLE:
     case MICROSTEPS: set_step_size(drive, axis); break;
     case STALL_THRESHOLD:
-        stepper->stall_sensitivity = (object->max.f - value.f) / (object->max.f - object->min.f);
+        stepper->stall_sensitivity =
+            (object_range(object).max.f - value.f) / (object_range(object).max.f - object_range(object).min.f);
         break;
     case ENCODER_DISABLED: stepper->loop = value.f != 0 ? STEPPER_OPEN_LOOP : STEPPER_CLOSED_LOOP; break;
     case RAMP_SHAPE: axis->settings.jerk_limited = value.f > 1; break;

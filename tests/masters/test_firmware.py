@@ -124,9 +124,9 @@ def test_every_models_firmware_starts_and_shows_what_the_linux_build_does(start_
 
 
 @pytest.mark.parametrize(("code", "cause"), [(HANG, "the watchdog ran out"), (UNDEFINED, "the processor faulted")])
-@pytest.mark.parametrize("function", ["drive_inject_fault", "probes_tick"])
+@pytest.mark.parametrize("function", ["drive_inject_fault", "foc_measure"])
 def test_a_hang_or_a_fault_in_either_context_turns_the_bridge_off(start_rig, tmp_path, function, code, cause):
-    in_interrupt = function == "probes_tick"
+    in_interrupt = function == "foc_measure"
     rig = start_rig("servo", bus="canopen", options=[f"--firmware={patched_elf(tmp_path, **{function: code})}"])
     for address, value in [(0x6060, Mode.PT), (0x6071, 500), (0x6087, 1_000_000), (0x6040, 6), (0x6040, 15)]:
         rig.set(1, address, value)

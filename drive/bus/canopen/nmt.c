@@ -57,7 +57,7 @@ static uint8_t chosen_node_id(const Canopen *canopen) {
 static void show_board_node_id(Canopen *canopen) {
     Drive *drive = canopen->drive;
     const Object *object = node_id_object(canopen);
-    if (!object || object->min.u == 0 || dictionary_stored(drive, object).u != 0) return;
+    if (!object || object_range(object).min.u == 0 || dictionary_stored(drive, object).u != 0) return;
     drive_lock(drive);
     dictionary_assign(drive, object, (ObjectValue){canopen->board_node_id});
     drive_unlock(drive);

@@ -157,8 +157,8 @@ static void append_entry(const Drive *drive, const Object *row, unsigned info, R
     append(reply, row->type == TYPE_BOOL ? 1 : 8 * size, sizeof(uint16_t));
     append(reply, access_of(row), sizeof(uint16_t));
     if (info & INFO_DEFAULT) append(reply, row->initial.u, size);
-    if (info & INFO_MINIMUM) append(reply, row->min.u, size);
-    if (info & INFO_MAXIMUM) append(reply, row->max.u, size);
+    if (info & INFO_MINIMUM) append(reply, object_range(row).min.u, size);
+    if (info & INFO_MAXIMUM) append(reply, object_range(row).max.u, size);
     append_name(reply, row->flags & OBJECT_GROUP ? "Highest sub-index" : row->name);
 }
 

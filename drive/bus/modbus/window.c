@@ -117,8 +117,8 @@ Outcome window_read_description(Modbus *modbus, uint8_t *image) {
     rtu_put(REGISTER_AT(image, ROW_FLAGS), shown_flags(object));
     rtu_put(REGISTER_AT(image, ROW_AXIS), object->axis + 1U);
     rtu_put_pair(REGISTER_AT(image, ROW_DEFAULT), object->initial.u);
-    rtu_put_pair(REGISTER_AT(image, ROW_MINIMUM), object->min.u);
-    rtu_put_pair(REGISTER_AT(image, ROW_MAXIMUM), object->max.u);
+    rtu_put_pair(REGISTER_AT(image, ROW_MINIMUM), object_range(object).min.u);
+    rtu_put_pair(REGISTER_AT(image, ROW_MAXIMUM), object_range(object).max.u);
     rtu_put(REGISTER_AT(image, ROW_CHOICES), (uint16_t)choice_count(object));
     if (object->unit) access_put_text(REGISTER_AT(image, ROW_UNIT), ROW_NAME - ROW_UNIT, object->unit->symbol);
     access_put_text(REGISTER_AT(image, ROW_NAME), DESCRIPTION_REGISTERS - ROW_NAME, object->name);

@@ -106,7 +106,8 @@ static inline void make_model(uint16_t mailbox_bytes) {
     add_row((Object){RECORD, 0, TYPE_U8, OBJECT_READ | OBJECT_GROUP, "Record", {7}});
     add_row((Object){RECORD, 1, TYPE_U8, RW, "Byte", {0x11}});
     add_row((Object){RECORD, 2, TYPE_U16, OBJECT_READ, "Constant", {0x2222}});
-    add_row((Object){RECORD, 7, TYPE_I16, RW, "Bounded", {.i = -3}, .min.i = -10, .max.i = 10});
+    static const ObjectRange bounds = {{.i = -10}, {.i = 10}};
+    add_row((Object){RECORD, 7, TYPE_I16, RW, "Bounded", {.i = -3}, .range = &bounds});
     add_row((Object){TEXT, 0, TYPE_STRING, OBJECT_READ, "Text", .text = TEXT_VALUE});
     add_row((Object){SECRET, 0, TYPE_U16, OBJECT_WRITE, "Secret"});
 }

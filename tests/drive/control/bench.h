@@ -93,8 +93,11 @@ static inline void bench_tick(Bench *bench) {
     }
     control_sense(&bench->control, &bench->samples);
     protect_tick(&bench->protect, &bench->ratings, &bench->control, &bench->samples, &bench->outputs);
-    if (++bench->ticks % TICKS_PER_MS == 0)
-        protect_supervise(&bench->protect, &bench->ratings, &bench->control, bench->outputs.bridge == BRIDGE_SWITCHING);
+    if (++bench->ticks % TICKS_PER_MS == 0) {
+        protect_supervise_readings(&bench->protect, &bench->ratings, &bench->control);
+        protect_supervise_currents(&bench->protect, &bench->ratings, &bench->control,
+                                   bench->outputs.bridge == BRIDGE_SWITCHING);
+    }
     bench->seen |= bench->protect.causes;
     control_actuate(&bench->control, &bench->demand, &bench->samples, &bench->outputs);
     if (bench->shorted && bench->demand.mode == CONTROL_OFF) bench->outputs.bridge = BRIDGE_SHORTED;
@@ -143,7 +146,7 @@ static inline void bench_start_with_encoder(Bench *bench, uint32_t counts) {
                      .current_range_a = 25};
     *bench = (Bench){
         .control.settings = default_settings(),
-        .protect.settings = {385, 375, 20, 100, 15, 60, 10},
+        .protect.settings = {385, 375, 20, 100, 15, .motor_overload_s = 60, .stall_current_a = 10},
         .ratings = {3, 18, 405, 180, 88, -10},
         .demand = {.torque_min_nm = -10, .torque_max_nm = 10, .speed_limit_rps = 100},
     };

@@ -128,7 +128,8 @@ static void run_wild_ticks(Bench *bench, uint64_t *seed) {
                     isfinite(feedback->velocity_command_rps) && isfinite(feedback->integrator_a) &&
                     isfinite(feedback->torque_command_nm));
     }
-    protect_supervise(&bench->protect, &bench->ratings, &bench->control, demand.mode != CONTROL_OFF);
+    protect_supervise_readings(&bench->protect, &bench->ratings, &bench->control);
+    protect_supervise_currents(&bench->protect, &bench->ratings, &bench->control, demand.mode != CONTROL_OFF);
     assert_true(isfinite(bench->protect.motor_load) && isfinite(bench->protect.drive_load));
 }
 

@@ -78,7 +78,8 @@ TEST(one_bad_entry_refuses_the_whole_file_and_is_named) {
         {7, 1, FILE_BAD_VALUE, ADDRESS},
     };
     Bench *bench = file_bench_create();
-    bench->objects[LAST].max.u = 0xFFFFFF;
+    static const ObjectRange three_bytes = {{0}, {0xFFFFFF}};
+    bench->objects[LAST].range = &three_bytes;
     bench->objects[bench->model.object_count].flags = OBJECT_READ | OBJECT_WRITE;
     save_generation(bench, 1);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

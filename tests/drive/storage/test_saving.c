@@ -96,10 +96,11 @@ TEST(requests_that_arrive_while_busy_act_in_their_order) {
 TEST(a_version_with_other_rows_opens_the_store) {
     Bench *bench = bench_create(6);
     save_generation(bench, 1);
+    static const ObjectRange narrower = {{0}, {100}};
     Object *rows = bench->objects;
     rows[0].index = FIRST_INDEX - 1;           /* one is new, and one has gone */
     rows[1].flags = OBJECT_READ;               /* no longer saved */
-    rows[2].max.u = 100;                       /* a narrower range */
+    rows[2].range = &narrower;                 /* a narrower range */
     rows[3].type = TYPE_F32;                   /* another kind of number */
     rows[4].initial.u = rows[5].initial.u = 9; /* new defaults */
 

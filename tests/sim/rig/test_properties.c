@@ -139,7 +139,7 @@ static ObjectValue any_value(Trial *trial, const Object *object) {
         return (ObjectValue){.i = object->unit->choices[below(trial, object->unit->choice_count)].value};
     switch (below(trial, 4)) {
     case 0: return real ? (ObjectValue){.f = ONE_OF(trial, reals)} : (ObjectValue){.i = ONE_OF(trial, wholes)};
-    case 1: return below(trial, 2) ? object->min : object->max;
+    case 1: return below(trial, 2) ? object_range(object).min : object_range(object).max;
     default: return real ? (ObjectValue){.f = (float)size} : (ObjectValue){.i = (int32_t)size};
     }
 }

@@ -28,7 +28,8 @@ TEST(frames_are_lost_during_a_slow_boot) {
 }
 
 TEST(node_id_object_without_a_zero_shows_the_boards_id) {
-    row(0x2080, 0)->min.u = 1;
+    static const ObjectRange node_ids = {{1}, {CANOPEN_MAX_NODE_ID}};
+    row(0x2080, 0)->range = &node_ids;
     boot(42);
     assert_int_equal(read_object(0x208000), 42);
 }

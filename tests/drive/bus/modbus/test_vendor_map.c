@@ -4,12 +4,12 @@ enum { UNIT_ID = 0xA00000, SMALL = 0xA00100, WIDE = 0xA00200, HOT = 0xA00300, CO
 enum { RW = OBJECT_READ | OBJECT_WRITE };
 
 static const Object rows[] = {
-    {0xA000, 0, TYPE_U16, RW | OBJECT_SAVED, "Unit", {0}, .min.u = 1, .max.u = 127},
+    {0xA000, 0, TYPE_U16, RW | OBJECT_SAVED, "Unit", {0}, .range = &(const ObjectRange){{1}, {127}}},
     {0xA001, 0, TYPE_I8, RW, "Small", {.i = -2}},
     {0xA002, 0, TYPE_I32, RW, "Wide", {.i = -100000}},
     {0xA003, 0, TYPE_I16, OBJECT_READ, "Hot", {70}},
     {0xA004, 0, TYPE_I16, OBJECT_READ, "Cold", {.i = -5}},
-    {0xA005, 0, TYPE_I32, RW, "Bounded", {0}, .min.i = -10, .max.i = 10},
+    {0xA005, 0, TYPE_I32, RW, "Bounded", {0}, .range = &(const ObjectRange){{.i = -10}, {.i = 10}}},
 };
 
 static const ModbusRegister registers[] = {
