@@ -1,5 +1,6 @@
 #include "drive/service/standstill.h"
 
+#include "drive/control/bounds.h"
 #include "drive/profile/axis.h"
 
 enum { REST_MS = 50 };
@@ -70,12 +71,14 @@ OUT_OF_LINE void standstill_actuate(Axis *axis, const AxisSamples *samples, Axis
         unlock(axis, samples, outputs);
         return;
     }
-    const float limit_a = smaller(demand->torque_max_nm, -demand->torque_min_nm) * control->loops.a_per_nm;
-    const Dq current_a = {smaller(standstill->current_a, limit_a),
-                          control->reversed ? -standstill->load_a : standstill->load_a};
+    const float a_per_nm = control->loops.a_per_nm, limit_a = non_negative(control->settings.current_limit_a);
+    const float min_a = demand->torque_min_nm * a_per_nm, max_a = demand->torque_max_nm * a_per_nm;
+    const float load_a = bounded(clamp(standstill->load_a, min_a, max_a), limit_a);
+    const float room_a = smaller(smaller(max_a, -min_a), square_root(limit_a * limit_a - load_a * load_a));
+    const Dq current_a = {smaller(standstill->current_a, room_a), control->reversed ? -load_a : load_a};
     control_force_current(control, control->reversed ? standstill->angle - travel : standstill->angle + travel,
                           current_a, samples, outputs);
     control->foc.command_d_a = current_a.d; /* the check for an open phase expects it */
-    control->feedback.current_command_a = standstill->load_a;
-    control->feedback.torque_command_nm = standstill->load_a * control->loops.nm_per_a;
+    control->feedback.current_command_a = load_a;
+    control->feedback.torque_command_nm = load_a * control->loops.nm_per_a;
 }

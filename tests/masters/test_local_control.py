@@ -1,5 +1,7 @@
 """Moving without a master's set-points: jog, simulated terminals, mode -3, and pulse and analogue commands."""
 
+import random
+
 import pytest
 from harness import Control, Mode, State
 from machine import UNITS_PER_REV, refusal
@@ -209,3 +211,38 @@ def test_an_import_locks_the_cd300e_until_it_has_restarted(start_machine):
     machine.power_cycle()
     machine.spin(1)
     assert machine.read("4010:1D") == 450
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_mix_of_local_commands_passes_a_limit_switch(start_rig, model, seed):
+    """Each source is held to 10 rev/s, from which 6085h stops in 0.05 turn. The CD300E's loop lags by 0.2 more."""
+    chance = random.Random(seed)
+    own = {"cd300e": ("3100:0B", "4010:34"), "servo": ("5F48:03", "5F48:0B")}[model]
+    objects = {"5F44:03": 600, "5F44:01": seed % 2, own[1]: 1} | ({"2010:06": 6} if model == "servo" else {})
+    rig = start_rig(model, objects=objects, plant={"limit_negative_rev": -1, "limit_positive_rev": 1})
+    rig.declared_hints |= {"into-limit", "no-mode"}
+    scale = 2**23 if model == "cd300e" else UNITS_PER_REV
+    choices = {
+        JOG: range(5),
+        JOG_SPEED[model]: (0, 100, 600),
+        IMMEDIATE[model]: (-600, 0, 600),
+        SOURCE[model]: range(3),
+        own[0]: range(3),
+        "6060": (1, 1, 3, -3),
+        "5F40:02": (-30_000, 5000, 30_000),
+        "5F41:01": (0, *[1 if model == "cd300e" else 32] * 3),
+        "5F41:02": (255,),
+        "5F42:01": range(64),
+        "5F43:01": (1, 1, 1, 2, 3, 4, 5),
+        "5F50:01": (-3 * scale, scale // 2, 3 * scale, -(2**31), 2**31 - 1),
+        "5F51:01": (0, 600, -600 & 0xFFFF),
+        "5F53:01": (0x100, 0x1100, 0xA100, 0xFFFF_FFFF),
+    }
+    path = []
+    for _ in range(120):
+        for address in chance.sample(sorted(choices), 4):
+            rig.set(1, address, chance.choice(choices[address]))
+        rig.plant(1, pulse_hz=chance.choice((0, 0, -100_000, 100_000)), analogue_v=chance.uniform(-10, 10))
+        rig.step(chance.choice((0.002, 0.05, 0.2)))
+        path.append(rig.plant(1)["load_position_rev"])
+    assert 1 < max(map(abs, path)) < 1.4
