@@ -43,7 +43,7 @@ static const Unit machine_millivolt = {"mV", BASE_CORE, 0.001F};
     {0x5F41, 6, TYPE_U8, RO | TX, "Conducting outputs", {0}, SIGNAL_OUTPUT_PINS}, \
     {0x5F41, 7, TYPE_U8, RO | TX, "Real levels of the inputs", {0}, SIGNAL_REAL_INPUT_PINS}, \
     GROUP(PANEL_INDEX, 6, "Panel"), \
-    {PANEL_INDEX, 1, TYPE_U8, RW, "Press Mode (1), Up (2), Down (4), Shift (8), Set (16); long (32)", {0}, SIGNAL_MODEL, RANGE(0, 63)}, \
+    {PANEL_INDEX, 1, TYPE_U8, RW, "Press Mode (1), Up (2), Down (4), Shift (8), Set (16), long (32)", {0}, SIGNAL_MODEL, RANGE(0, 63)}, \
     {PANEL_INDEX, 2, TYPE_U32, RO, "Text of digits 1 to 4", {0}, SIGNAL_MODEL, .element = PANEL_TEXT}, \
     {PANEL_INDEX, 3, TYPE_U32, RO, "Text of digits 5 and 6", {0}, SIGNAL_MODEL, .element = PANEL_TEXT_END}, \
     {PANEL_INDEX, 4, TYPE_U32, RO, "Segments of digits 1 to 4", {0}, SIGNAL_MODEL, .element = PANEL_SEGMENTS}, \

@@ -22,13 +22,13 @@ typedef struct {
 typedef struct {
     float chopper_on_v, chopper_off_v; /* 0 for no chopper */
     float resistor_ohm, resistor_power_w, resistor_overload_s;
-    bool built_in_resistor; /* its ratings take the place of the first two */
     float motor_overload_s; /* the motor's thermal time constant */
     float stall_current_a;  /* 0 for no stall detection */
 
     float sustained_current_a, sustained_current_s; /* a peak current that may flow only so long; 0 A for no check */
     float motor_too_hot_c;                          /* 0 for no check */
     float overvoltage_v, undervoltage_v, too_hot_c; /* in place of the ratings, unless 0 */
+    bool built_in_resistor; /* its ratings take the place of the resistance and the power above */
 } ProtectSettings;
 
 /* Over the ticks since the last supervision. */

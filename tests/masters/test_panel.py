@@ -4,7 +4,6 @@ import re
 
 import pytest
 from harness import ROOT, State
-from machine import MODELS
 
 KEYS = {"M": 1, "^": 2, "v": 4, "<": 8, "S": 16, "J": 16 | 2, "T": 16 | 4, "P": 8 | 32, "R": 16 | 32}
 MANUAL = ROOT.parent / "shared/manuals/cd300e.txt"
@@ -148,7 +147,7 @@ def test_the_panel_does_not_jog_an_axis_that_is_running(start):
     assert start(objects={"4010:13": 1}).press("JS") == " d Err."
 
 
-@pytest.mark.parametrize(("model", "groups"), zip(MODELS, (10, 7), strict=True))
+@pytest.mark.parametrize(("model", "groups"), [("cd300e", 10), ("servo", 7)])
 def test_every_item_of_the_menu_opens(start, model, groups):
     panel = start(model)
     panel.press("M")
