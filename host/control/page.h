@@ -32,7 +32,7 @@ typedef struct {
 extern const PageWrite page_release_writes[];
 
 /* Returns the result, or NULL. With no `session`, as in a replay, nothing is held or followed. */
-json_t *page_serve(Rig *rig, PageSession *session, const json_t *request, Failure *failure);
+json_t *page_serve(Rig *rig, PageSession *session, const json_t *message, Failure *failure);
 /* True for a page's request that leaves the drives as they are, which a capture can do without. */
 bool page_only_looks(const json_t *request);
 /* Stops the axes that it holds. */

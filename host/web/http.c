@@ -121,7 +121,7 @@ static bool check_rate(Http *http, Failure *failure) {
 static uint8_t *read_body(struct mg_connection *connection, size_t most, size_t *size, Failure *failure) {
     const long long promised = mg_get_request_info(connection)->content_length;
     const size_t room = promised < 0 ? most + 1 : (size_t)promised;
-    uint8_t *bytes = promised <= (long long)most ? malloc(room + 1) : NULL;
+    uint8_t *bytes = promised <= (long long)most ? calloc(room + 1, 1) : NULL;
     for (int got = 0; bytes && *size < room && (got = mg_read(connection, bytes + *size, room - *size)) > 0;)
         *size += (size_t)got;
     if (!bytes || *size > most)
@@ -148,12 +148,14 @@ static bool is_shallow(const uint8_t *text, size_t size) {
 }
 
 static bool parse_body(WebCall *call) {
+    if (call->size && memchr(call->bytes, 0, call->size))
+        return FAIL_USAGE(call->failure, "the body has zero bytes, so it is UTF-16 or no text; save it as UTF-8");
     if (!is_shallow(call->bytes, call->size))
         return FAIL_USAGE(call->failure, "the body's lists and objects may have a depth of at most %d", MAX_BODY_DEPTH);
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     const size_t mark = sizeof byte_order_mark - 1;
     const size_t skipped = call->size >= mark && memcmp(call->bytes, byte_order_mark, mark) == 0 ? mark : 0;
-    json_error_t error;
+    json_error_t error = {0};
     call->body = call->size ? json_loadb((const char *)call->bytes + skipped, call->size - skipped,
                                          JSON_REJECT_DUPLICATES, &error)
                             : json_object();

@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #define SET_FORMAT "drive402-parameters"
 enum { SET_VERSION = 1 };
@@ -38,14 +39,14 @@ bool serve_export(WebCall *call) {
 
 static bool check_heading(const WebCall *call) {
     const char *format = call_text(call, "format"), *model = call_text(call, "model");
-    const json_int_t version = json_integer_value(json_object_get(call->body, "version"));
+    const double version = json_number_value(json_object_get(call->body, "version"));
     if (!format || strcmp(format, SET_FORMAT) != 0 || version < 1 || !model)
         return FAIL_USAGE(call->failure,
                           "this is no parameter set: it lacks the format " SET_FORMAT ", a version or a model");
     if (version > SET_VERSION)
-        return FAIL_USAGE(call->failure, "this parameter set has version %lld, and this drive402 knows up to %d",
-                          version, SET_VERSION);
-    if (strcmp(model, call->model->name) != 0)
+        return FAIL_USAGE(call->failure, "this parameter set has version %g, and this drive402 knows up to %d", version,
+                          SET_VERSION);
+    if (strcasecmp(model, call->model->name) != 0)
         return FAIL_USAGE(call->failure, "this parameter set is for %.100s, and drive %u is %s", model, call->drive + 1,
                           call->model->name);
     return json_is_object(json_object_get(call->body, "values")) ||

@@ -63,6 +63,19 @@ static const Remedy remedies[CAUSES] = {
     REMEDY(NAMEPLATE, "The encoder holds no motor data.", "Enter the motor's data by hand, or choose its number."),
     REMEDY(COMMUTATION, "The search for the rotor's angle failed, or counted other pole pairs than are set.",
            "Let the shaft turn freely, and check the pole pairs and the order of the phases."),
+    REMEDY(SYNC_LOST, "The master's process data fell out of step with SYNC0.",
+           "Make the master's cycle match the SYNC0 period, lessen its jitter, or lengthen the cycle."),
+    REMEDY(PULSE_INPUT, "The command pulses came faster than is allowed, or the bus that brings them was lost.",
+           "Lower the pulse rate and raise the gearing to match, or check the bus."),
+    REMEDY(LOAD_ENCODER_SETTING, "The settings of the second encoder do not allow a full closed loop.",
+           "Correct its resolution and use, save, and restart."),
+    REMEDY(LOAD_ENCODER_LOST, "The second encoder stopped answering.", "Check its cable, and home the axis again."),
+    REMEDY(LOAD_INDEX, "The second encoder's index came at the wrong count.",
+           "Check its resolution and its cable's shield, and home the axis again."),
+    REMEDY(LOAD_DEVIATION, "The motor's encoder and the load's disagree by more than is allowed.",
+           "Look for a coupling that slips, and check the second encoder's direction and resolution."),
+    REMEDY(IMPORT, "Parameters are being written in bulk, so the motor may not run.",
+           "Finish the import, save, and restart the drive."),
 };
 
 Remedy remedy_for(unsigned cause) {

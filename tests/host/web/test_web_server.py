@@ -68,6 +68,15 @@ def test_a_foreign_host_or_origin_is_refused(start_web):
     assert response.getheader("Access-Control-Allow-Origin") is None
 
 
+def test_the_page_and_all_that_it_names_come_from_the_program(start_web):
+    _, web = start_web()
+    response, page = web.send("GET", "/")
+    assert (response.status, response.getheader("Content-Type")) == (200, "text/html"), page
+    names = re.findall(r'(?:src|href)="([^"]*)"', page.decode())
+    assert len(names) >= 2
+    assert [web.send("GET", "/" + name.lstrip("./"))[0].status for name in names] == [200] * len(names)
+
+
 def test_the_page_has_a_strict_policy_and_nothing_else_is_served(start_virtual, tmp_path, monkeypatch):
     (tmp_path / "page").mkdir()
     (tmp_path / "page/index.html").write_text("<p>ours")
@@ -88,6 +97,7 @@ def test_the_page_has_a_strict_policy_and_nothing_else_is_served(start_virtual, 
     ("route", "body", "refusal"),
     [
         ("drives/1/read", b"{", "400.*not JSON"),
+        ("drives/1/parameters", "{}".encode("utf-16"), "400.*save it as UTF-8"),
         ("drives/1/read", b"[]", "400.*JSON object"),
         ("drives/1/read", b"[" * 100_000, "400.*depth"),
         ("drives/1/read", b'{"objects": ["\xff"]}', "400.*not JSON"),
