@@ -148,6 +148,36 @@ def homing(session: Session) -> None:
     session.run(70, word=ENABLE | NEW_POINT)
 
 
+def tasks(session: Session) -> None:
+    """The task table goes out and back under a jerk limit, and is stopped on its way."""
+    table = {"5F50:01": START + 60, "5F51:01": 600, "5F53:01": 0x101, "5F50:02": START - 900, "5F51:02": 600}
+    for address, value in (table | {"6068": 0, "6067": 50, "60A4:01": 100_000 * UNITS_PER_REV}).items():
+        session.rig.set(1, address, value)
+    session.enable(1)
+    for command, cycles in [(1, 25), (3, 5)]:
+        session.rig.set(1, "5F43:01", command)
+        session.run(cycles)
+        if command == 1 and session.rig.get(1, "5F43:04") != 1:
+            sys.exit("the second task did not start")
+
+
+def options(session: Session) -> None:
+    """CSP with every filter and compensation on, and the scope recording eight channels."""
+    shaping = {"2009:01": 20, "2009:02": 64, "2009:03": 3, "2009:08": 2}
+    assists = {"2000:0C": 2, "2001:09": 1, "2001:0B": 0.5, "2007:01": 3, "2007:02": 0.1, "2007:06": 0.1, "5F14:01": 1}
+    scope = {f"5F01:{channel:02}": 0x5F0400 + channel for channel in range(1, 9)} | {"5F00:01": 2}
+    for address, value in (shaping | assists | scope).items():
+        session.rig.set(1, address, value)
+    csp(session)
+
+
+def measuring(session: Session) -> None:
+    """The start of a sweep of the plant."""
+    session.rig.set(1, "5F10:05", 1000)
+    session.rig.set(1, "5F10:01", 2)
+    session.run(60)
+
+
 def write_settings(session: Session, when_disabled: bool) -> None:
     for row in session.objects:
         is_setting = row["saved"] and row["index"] >= 0x2000 and row["default"] is not None and not row["at_restart"]
@@ -171,7 +201,8 @@ def settings(session: Session) -> None:
 
 
 SCENARIOS: dict[str, Callable[[Session], None]] = {
-    scenario.__name__: scenario for scenario in (csp, pp, halt_input, pv, other_modes, homing, settings, motor_data)
+    scenario.__name__: scenario
+    for scenario in (csp, pp, halt_input, pv, other_modes, homing, tasks, options, measuring, settings, motor_data)
 }
 
 

@@ -77,6 +77,7 @@ float limits_bound_by_switches(const Limits *limits, float velocity_rps) {
 }
 
 bool limits_brake_planner(Axis *axis) {
+    if (!limits_any_switch(&axis->limits)) return false;
     const float velocity_rps = axis->planner.now.velocity_rps;
     if (limits_bound_by_switches(&axis->limits, velocity_rps) == velocity_rps) return false;
     const PlannerLimits ramp = ramps_for_stop(axis, (StopAction)axis->limits.switch_action);
