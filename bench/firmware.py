@@ -22,6 +22,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 import drive402
 import pysoem
 from firmware_trace import Symbols, Tick, read_ticks, tracing_qemu
+from pymodbus.client import ModbusSerialClient
 
 KIB = 1024
 TARGETS = {"current loop": 350, "mean tick": 1000, "worst tick": 5000, "flash": 128 * KIB, "RAM": 48 * KIB}
@@ -200,9 +201,31 @@ def settings(session: Session) -> None:
     slave.foe_write("config.cfg", 0, slave.foe_read("config.cfg", 0, 64 * KIB, PATIENCE_US), PATIENCE_US)
 
 
+def modbus(session: Session) -> None:
+    """Saves through the object window, with a new fault in the history. This is for the stack's depth."""
+    window, select_and_save = 1000, [0x1010, 1, SAVE >> 16, SAVE & 0xFFFF]
+    session.rig.fault(1, 0x8611)
+    with ModbusSerialClient(session.rig.modbus_port, timeout=PATIENCE_US / 1e6) as client:
+        if client.write_registers(window, select_and_save, device_id=1).isError():
+            sys.exit(f"the save over Modbus was refused:\n{session.rig.log}")
+
+
 SCENARIOS: dict[str, Callable[[Session], None]] = {
     scenario.__name__: scenario
-    for scenario in (csp, pp, halt_input, pv, other_modes, homing, tasks, options, measuring, settings, motor_data)
+    for scenario in (
+        csp,
+        pp,
+        halt_input,
+        pv,
+        other_modes,
+        homing,
+        tasks,
+        options,
+        measuring,
+        settings,
+        modbus,
+        motor_data,
+    )
 }
 
 

@@ -42,10 +42,10 @@ __attribute__((used)) static void halt_after(const uint32_t *frame, uint32_t exc
     board_halt(exception == EXCEPTION_NMI ? HALT_WATCHDOG : HALT_FAULT, frame_is_sound ? frame[FRAME_PC] : 0);
 }
 
-/* Finds the frame that the exception pushed. Nothing returns, so it takes a stack that is sure to be good. */
+/* Finds the frame that the exception pushed. Nothing returns, so it takes the top of the background's stack. */
 __attribute__((naked)) static void unexpected(void) {
     __asm__("tst lr, #4\n ite eq\n mrseq r0, msp\n mrsne r0, psp\n mrs r1, ipsr\n"
-            "ldr r2, =halt_stack_end\n mov sp, r2\n b halt_after\n .ltorg");
+            "ldr r2, =interrupt_stack\n mov sp, r2\n b halt_after\n .ltorg");
 }
 
 __attribute__((section(".vectors"), used)) static const Vectors own_vectors = {

@@ -16,15 +16,14 @@ SECTIONS {
         . = ALIGN(8);
     } > CODE
 
-    /* Below the variables, so that a stack that overflows does not run into them. */
+    /* Below the variables, so that a stack that overflows does not run into them. The deepest chains of calls need about
+     * 2,250 bytes (a file that ends over Modbus, and an interrupt's frame) and 1,170 (a replan). */
     .stacks (NOLOAD) : {
         background_stack = .;
-        . += 2048;
+        . += 2432;
         interrupt_stack = .;
-        . += 1152;
+        . += 1280;
         stacks_end = .;
-        . += 256;
-        halt_stack_end = .;
     } > RAM
 
     .data : {
