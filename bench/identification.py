@@ -1,4 +1,4 @@
-"""The figures and the plot of docs/identification.md, from seeded random machines. All are in simulated time.
+"""The figures and the plot of docs/tuning.md, from seeded random machines. All are in simulated time.
 
 Usage: python bench/identification.py [MACHINES]   (100 by default; the plot goes to docs/plots/identification.svg)
 """

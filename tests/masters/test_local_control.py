@@ -5,7 +5,7 @@ import random
 import pytest
 from harness import Control, Mode, State
 from machine import UNITS_PER_REV, refusal
-from modbus_unit import connect_fixture  # noqa: F401
+from modbus_unit import MAY_COMMAND, connect_fixture  # noqa: F401
 
 JOG, DEAD_MAN, JOG_STATE = "5F40:01", "5F40:05", "5F40:06"
 LEAVE, HOLD, FORWARD, BACKWARD, SHUTTLE = range(5)
@@ -100,9 +100,25 @@ def test_modbus_jogs_only_while_no_fieldbus_master_is_present(start_rig, start_m
     unit.set(0x5F40, 1, LEAVE)
     rig.step(0.3)
     start_master(rig).to_op()
-    for index in (0x5F40, 0x5F41, 0x5F43):
+    own = {"cd300e": [(0x3200, 0x15), (0x3100, 1), (0x1010, 4)], "servo": [(0x2070, 1)]}[model]
+    for index, sub in [(0x5F40, 1), (0x5F41, 1), (0x5F42, 1), (0x5F43, 1), (0x5F10, 1), *own]:
         with unit.refuses(4, 0x08000021):
-            unit.set(index, 1, 1)
+            unit.set(index, sub, 1)
+    unit.set(0x5F10, 1, 0)
+    assert rig.axis_status()["state"] != "Operation enabled" and unit.read(MAY_COMMAND) == 0
+
+
+@pytest.mark.parametrize("writes", [[(0x5F10, 2)], [(0x5F42, 16 | 2), (0x5F42, 16)]], ids=["sweep", "panel's jog"])
+def test_a_master_that_arrives_ends_what_modbus_began(start_rig, start_master, connect, model, writes):
+    rig = start_rig(model)
+    unit = connect(rig)
+    for index, value in writes:
+        unit.set(index, 1, value)
+    rig.step(0.5)
+    assert rig.plant(1)["current_a"] > 0
+    start_master(rig)
+    rig.step(0.5)
+    assert rig.plant(1)["current_a"] == 0 and "took the axis over" in rig.log
 
 
 def test_simulated_inputs_and_outputs_replace_only_their_pins(start_machine, model):

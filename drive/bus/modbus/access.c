@@ -19,17 +19,13 @@ Abort access_check(const Drive *drive, const Object *object, uint32_t bits) {
     const Abort forced = drive_forced_abort(drive, object_address(object), false);
     if (forced) return forced;
     if (!(object->flags & OBJECT_WRITE)) return ABORT_READ_ONLY;
-    if (!command_is_allowed(drive, object)) return ABORT_LOCAL_CONTROL;
+    if (!command_may_write(drive, object, bits)) return ABORT_LOCAL_CONTROL;
     return object_check_value(object, (ObjectValue){.u = bits});
 }
 
 Abort access_write(Drive *drive, const Object *object, uint32_t bits) {
-    uint8_t data[sizeof bits];
-    put_u32(data, bits);
     const Abort abort = access_check(drive, object, bits);
-    if (abort != ABORT_NONE) return abort;
-    command_claim(drive, object);
-    return dictionary_write(drive, object, data, object_size(object));
+    return abort != ABORT_NONE ? abort : command_write(drive, object, bits);
 }
 
 void access_put_text(uint8_t *bytes, unsigned registers, const char *text) {

@@ -1,5 +1,7 @@
 #include "drive/bus/modbus/command.h"
 
+#include "drive/base/bytes.h"
+#include "drive/dictionary/dictionary.h"
 #include "drive/dictionary/signal.h"
 #include "drive/drive.h"
 
@@ -25,6 +27,17 @@ bool command_is_allowed(const Drive *drive, const Object *object) {
     return drive->setup.model->modbus || !command_master_is_present(drive) || !command_moves_axis(object);
 }
 
+/* These are in no PDO, but a measurement shakes the motor, and the panel's keys reach the jog and the mode. */
+static bool starts_motion(const Object *object, uint32_t bits) {
+    enum { PANEL_KEYS_INDEX = 0x5F42 };
+    return bits != 0 && (object->signal == SIGNAL_EXPERIMENT ||
+                         (object->signal == SIGNAL_MODEL && object->index == PANEL_KEYS_INDEX));
+}
+
+bool command_may_write(const Drive *drive, const Object *object, uint32_t bits) {
+    return starts_motion(object, bits) ? !command_master_is_present(drive) : command_is_allowed(drive, object);
+}
+
 /* A jog, a task and a simulated input can each run the motor with no controlword. */
 static bool can_enable(const Object *object) {
     return object->signal == SIGNAL_CONTROLWORD || object->signal == SIGNAL_JOG_REQUEST ||
@@ -32,8 +45,7 @@ static bool can_enable(const Object *object) {
            object->signal == SIGNAL_SIMULATED_INPUTS;
 }
 
-void command_claim(Drive *drive, const Object *object) {
-    if (!can_enable(object)) return;
+static void claim(Drive *drive, const Object *object) {
     Axis *axis = &drive->setup.axes[object->axis];
     Power *power = &axis->power;
     drive_lock(drive);
@@ -46,8 +58,27 @@ void command_claim(Drive *drive, const Object *object) {
     drive_unlock(drive);
 }
 
+void command_claim(Drive *drive, const Object *object) {
+    if (can_enable(object)) claim(drive, object);
+}
+
+static bool master_is_cycling(const Drive *drive) {
+    return command_master_is_present(drive) && drive->bus.state > BUS_CONFIGURING;
+}
+
+Abort command_write(Drive *drive, const Object *object, uint32_t bits) {
+    uint8_t data[sizeof bits];
+    put_u32(data, bits);
+    if (can_enable(object) || starts_motion(object, bits)) claim(drive, object);
+    const bool was_restarting = drive->restart_requested;
+    const Abort abort = dictionary_write(drive, object, data, object_size(object));
+    if (drive->restart_requested == was_restarting || !master_is_cycling(drive)) return abort;
+    drive->restart_requested = false; /* only the model knows which of its objects restarts it */
+    return ABORT_LOCAL_CONTROL;
+}
+
 static Abort restart(Drive *drive) {
-    if (command_master_is_present(drive) && drive->bus.state > BUS_CONFIGURING) return ABORT_LOCAL_CONTROL;
+    if (master_is_cycling(drive)) return ABORT_LOCAL_CONTROL;
     for (unsigned axis = 0; axis < drive->setup.model->axis_count; axis++)
         if (power_drives_motor(&drive->setup.axes[axis].power)) return ABORT_DEVICE_STATE;
     drive->restart_requested = true;
@@ -71,6 +102,7 @@ static void release(Drive *drive, Axis *axis, uint32_t timeout_ms) {
     power->over_serial = false;
     if (power_drives_motor(power)) {
         axis_report(axis, (Event){EVENT_MODBUS_STOPPED, .values = {timeout_ms}});
+        if (power_is_measuring(power)) power_end_measuring(axis);
         power->local = false;
         power->bus_overruled = true;
         power->overruling_controlword = CONTROL_ENABLE_VOLTAGE;

@@ -19,6 +19,10 @@ bool command_moves_axis(const Object *object);
 bool command_is_allowed(const Drive *drive, const Object *object);
 /* Before each write that is allowed. */
 void command_claim(Drive *drive, const Object *object);
+/* For Modbus itself, which holds no lease: the same two, but they also cover measurements, the panel's keys and an
+ * object that restarts the drive. The second writes. */
+bool command_may_write(const Drive *drive, const Object *object, uint32_t bits);
+Abort command_write(Drive *drive, const Object *object, uint32_t bits);
 /* Takes a ModbusAction. It waits for the flash, so that the power may be cut as soon as the reply has come. */
 Abort command_act(Drive *drive, unsigned action);
 /* Quick-stops the axes that Modbus has enabled, if it has fallen silent or a fieldbus master has come. */
