@@ -50,7 +50,8 @@ static bool configure(int descriptor, const char *path, LineSettings line, bool 
     if (tcgetattr(descriptor, &settings) != 0)
         return FAIL_USAGE(failure, "--serial: %s exists, and is not a serial port", path);
     ioctl(descriptor, TIOCGWINSZ, &window);
-    if ((window.ws_xpixel == OUR_MARK && !as_master) || (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK))
+    if ((window.ws_xpixel == OUR_MARK && !as_master) ||
+        (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK))
         return FAIL(failure, "the serial port %s is in use by other drives, or another program", path);
     cfmakeraw(&settings);
     settings.c_iflag &= ~(tcflag_t)(IXOFF | IXANY);

@@ -30,7 +30,7 @@ typedef struct {
     const char *capture_file, *trace_file;                /* NULL for none */
     const char *trace_signals, *trace_period;             /* NULL for the default */
     bool fail_on_hint, preempt, web;
-    uint16_t web_port; /* 0 for any */
+    uint16_t web_port;    /* 0 for any */
     char *const *command; /* NULL for none */
 } RunOptions;
 

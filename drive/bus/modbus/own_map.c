@@ -92,7 +92,7 @@ static const Block blocks[] = {
     {1300, 1, window_read_row, window_write_row},
     {1400, DESCRIPTION_REGISTERS, window_read_description},
     {1600, MAX_READ_REGISTERS, window_read_choices},
-    {1800, MAX_AXES * VIEW_REGISTERS, axis_view_read},
+    {1800, MAX_AXES *VIEW_REGISTERS, axis_view_read},
     {3000, FILE_ACTION_REGISTERS, NULL, file_window_act},
     {3100, FILE_STATUS_REGISTERS, file_window_read_status},
     {3200, FILE_PIECE_REGISTERS, file_window_read_piece, file_window_write_piece},
