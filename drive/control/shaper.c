@@ -9,6 +9,9 @@
 /* An end-vibration filter's zeros have a typical arm's damping, and its poles this much for each unit of strength. */
 #define ARM_DAMPING 0.02F
 #define DAMPING_PER_STRENGTH 0.1F
+/* A filter that is on alone takes both sections, with this share of the damping in each. The double zero still cuts
+ * when a soft servo has moved the arm's frequency. */
+#define DOUBLED_DAMPING 0.7F
 #define MOST_SHAPER_DAMPING 0.5F
 /* An axis that comes in at speed gives up this share of it, until it has built up the lag. */
 #define HANDOVER_SHARE 0.05F
@@ -17,11 +20,11 @@
 /* Under a count of a 23-bit encoder. */
 #define AT_REST_REV 1e-7F
 
-enum { LONGEST_AVERAGE_TICKS = 2048 };
+enum { LONGEST_AVERAGE_TICKS = 2048, BOTH_FILTERS = 3 };
 
-static void tune_vibration_filter(LagFilter *filter, const VibrationSettings *settings) {
+static void tune_vibration_filter(LagFilter *filter, const VibrationSettings *settings, float share) {
     const float turns = clamp(settings->hz, LOWEST_HZ, HIGHEST_HZ) * TICK_S;
-    const float damping = DAMPING_PER_STRENGTH * (float)(settings->strength > 0 ? settings->strength : 1);
+    const float damping = share * DAMPING_PER_STRENGTH * (float)(settings->strength > 0 ? settings->strength : 1);
     const float poles = 2 * damping * TWO_PI * turns, zeros = 2 * ARM_DAMPING * TWO_PI * turns;
     const float half_sine = sine_of_turns(0.5F * turns);
     LowPass *low_pass = &filter->travel_rev;
@@ -49,10 +52,13 @@ static void take_settings(Shaper *shaper, const ShapingSettings *settings) {
     const float low_pass_ticks = larger(settings->low_pass_ticks, 1);
     shaper->filters[0] = (LagFilter){low_pass_ticks - 1, {.pull = 1 / low_pass_ticks}};
     shaper->acts = average_ticks > 0 || settings->shaper != SHAPER_OFF || low_pass_ticks > 1;
+    const unsigned chosen = settings->vibration_filters & BOTH_FILTERS;
+    const bool alone = chosen != BOTH_FILTERS;
     for (unsigned n = 0; n < VIBRATION_FILTERS; n++) {
         shaper->filters[1 + n].delay_ticks = 0;
-        if (!(settings->vibration_filters >> n & 1)) continue;
-        tune_vibration_filter(&shaper->filters[1 + n], &settings->vibration[n]);
+        if (!chosen) continue;
+        tune_vibration_filter(&shaper->filters[1 + n], &settings->vibration[alone ? chosen - 1 : n],
+                              alone ? DOUBLED_DAMPING : 1);
         shaper->acts = true;
     }
     shaper->settings_waiting = shaper->running = false;

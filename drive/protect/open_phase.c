@@ -6,8 +6,9 @@ enum { WINDOW_MS = 16, BAD_WINDOWS = 2 };
 
 /* Of the expected current. */
 #define OPEN_BELOW 0.3F
-/* From this electrical frequency the three phases carry about the same over a window. */
-#define TURNING_HZ 50.0F
+/* From this electrical frequency one look a millisecond cannot follow the rotor, and the phases are taken to carry the
+ * same. It must be above the speed that a squealing rotor reaches on the spot, where one phase may be idle. */
+#define TURNING_HZ 400.0F
 /* Back-EMF above this share of the available voltage can keep a healthy motor's current from its command. */
 #define STARVING_BACK_EMF 0.5F
 

@@ -48,7 +48,10 @@ static bool prepare(Axis *axis) {
     tuning->offset_rev = tuning->reference_rev = tuning->slow_error_rps = 0;
     tuning->holding_a = axis_feedback(axis)->current_command_a;
     switch (tuning->experiment) {
-    case EXPERIMENT_INERTIA: tuning->travel_rev = settings->inertia_travel_rev; return true;
+    case EXPERIMENT_INERTIA:
+        fill_bytes(&tuning->online_fit, 0, sizeof tuning->online_fit); /* whoever measures may have a new load */
+        tuning->travel_rev = settings->inertia_travel_rev;
+        return true;
     case EXPERIMENT_PLANT:
     case EXPERIMENT_LOOP: tuning->travel_rev = settings->sweep.travel_rev; return sweep_begin(axis);
     case EXPERIMENT_STEP:

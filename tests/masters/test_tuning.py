@@ -4,6 +4,7 @@ import math
 
 import pytest
 from harness import Mode, State
+from harness.machines import TwoMasses
 from running_axis import UNITS_PER_REV, RunningAxis, both_models
 
 ROTOR_KGM2 = 0.52e-4
@@ -51,6 +52,32 @@ def test_a_notch_quiets_a_load_that_squeals(request, model):
     axis.drive.write(notch, 600)
     axis.run(0.2)
     assert swing(axis.record(0.03, lambda: axis.inputs.torque)) < 30
+
+
+@pytest.mark.parametrize("position_rev", [0, 1 / 30, 1 / 15], ids=["U idle", "V idle", "W idle"])
+def test_a_squeal_is_not_taken_for_an_open_phase(request, position_rev):
+    plant = TwoMasses(8, 800).keys | {"position_rev": position_rev}
+    axis = RunningAxis(request, "cd300e", Mode.CSP, plant=plant, objects=stiffness("cd300e", 20) | {"4010:53": 80})
+    axis.run(0.4)
+    assert swing(axis.record(0.03, lambda: axis.inputs.torque)) > 1000
+    assert axis.inputs.error_code == 0
+
+
+def test_the_end_vibration_filter_works_with_the_default_gains_too(request):
+    plant = {"coupling_nm_per_rad": 2 * ROTOR_KGM2 * (math.tau * 14.4) ** 2, "friction_nm": 0}
+    ringing = []
+    for filters in (1, 0):
+        objects = {"4010:65": 144, "4010:64": filters}
+        axis = RunningAxis(request, "cd300e", Mode.CSP, cycle_s=0.004, plant=plant, objects=objects)
+        for _ in range(12):
+            axis.outputs.target_position += 160
+            axis.cycle()
+        axis.run(0.2)
+        ringing.append(swing(axis.record(0.1, lambda rig=axis.rig: rig.plant()["load_position_rev"])))
+        axis.master.close()
+        axis.rig.stop()
+    assert ringing[1] > 0.02
+    assert ringing[0] < 0.1 * ringing[1]
 
 
 @pytest.mark.parametrize(

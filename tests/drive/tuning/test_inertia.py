@@ -37,6 +37,7 @@ def test_the_manuals_measurement_finds_the_ratio_in_a_second_and_its_travel(star
         for address in "3100:27", "4010:53":
             assert rig.get(1, address) / 10 == pytest.approx(ratio, abs=0.05 * ratio + 0.05)
         assert rig.get(1, FRICTION) == pytest.approx(friction * RATED_NM, abs=0.003)
+        assert rig.get(1, ONLINE_RATIO) == pytest.approx(ratio, rel=0.1)
         assert rig.axis_status()["state"] == "Switch on disabled"
 
 
