@@ -1,10 +1,11 @@
 // The selected axis's state, and who commands it. It is in sight in every view.
 import { toneOf } from "../model/cia402";
-import { fixed } from "../model/format";
+import { capitalised, fixed } from "../model/format";
 import { activity } from "../state/activity";
 import type { Axis } from "../state/axis";
 import { quickStop } from "../state/commands";
 import { holds, releaseControl, takeControl } from "../state/control";
+import { job } from "../state/job";
 import { attempt } from "../state/notice";
 import { linkTo } from "../state/selection";
 import { Button, Figure, Pill } from "../ui/parts";
@@ -22,7 +23,7 @@ function Readings({ axis }: { axis: Axis }) {
             {alarm.name}
           </a>
         ) : (
-          <span class="muted">{activity.value?.label}</span>
+          <span class="muted">{activity.value?.label ?? capitalised(job.value?.step ?? "")}</span>
         )}
       </div>
       <Figure label="Mode" value={now.mode_name} />

@@ -10,6 +10,7 @@ import { queue, sleep } from "./poll";
 import { refreshStatus } from "./rig";
 
 const LOOK_INTERVAL_MS = 30;
+const LONGEST_INTERVAL_MS = 200;
 /** A command has acted once the drive has run for this long. */
 const REACTION_S = 0.01;
 
@@ -45,8 +46,8 @@ export class Activity {
   /** Waits on the drive's clock. Returns null if the time runs out. */
   async until(done: (seen: AxisStatus) => boolean | Promise<boolean>, timeoutS = Infinity): Promise<AxisStatus | null> {
     const startS = (await this.look()).time_s;
-    for (;;) {
-      await sleep(LOOK_INTERVAL_MS);
+    for (let looks = 0; ; ) {
+      await sleep(Math.min(++looks * LOOK_INTERVAL_MS, LONGEST_INTERVAL_MS));
       const seen = await this.look();
       if (seen.time_s - startS >= REACTION_S && (await done(seen))) return seen;
       if (seen.time_s - startS > timeoutS) return null;

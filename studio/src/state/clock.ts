@@ -6,7 +6,7 @@ import { job } from "./job";
 import { sleep } from "./poll";
 import { isLockstep, linkFailure } from "./rig";
 
-const TICK_MS = 25;
+const TICK_MS = 50;
 const MAX_STEP_MS = 250;
 
 export const freeRunning = signal(false);

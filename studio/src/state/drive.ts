@@ -46,6 +46,8 @@ export class Drive {
       const watchers = (this.watchers.get(entry) ?? 0) + change;
       if (watchers) this.watchers.set(entry, watchers);
       else this.watchers.delete(entry);
+      // A reading that is no longer followed must not come back later as if it were fresh.
+      if (!watchers && entry.default === null) this.value(entry).value = null;
     };
     for (const entry of entries) count(entry, 1);
     return () => entries.forEach((entry) => count(entry, -1));

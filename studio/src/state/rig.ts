@@ -5,7 +5,7 @@ import type { RigEvent, Status } from "../api/types";
 import { poll } from "./poll";
 
 const KEPT_EVENTS = 500;
-const STATUS_INTERVAL_MS = 80;
+const STATUS_INTERVAL_MS = 120;
 const EVENTS_INTERVAL_MS = 400;
 
 export const status = signal<Status | null>(null);

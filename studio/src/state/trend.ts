@@ -4,6 +4,7 @@ import { status } from "./rig";
 import { selected } from "./selection";
 
 export const TREND_S = 12;
+const INTERVAL_S = 0.15;
 
 export interface TrendPoint {
   timeS: number;
@@ -22,7 +23,7 @@ effect(() => {
   const axis = selected.value;
   const now = axis?.status.value;
   const timeS = status.value?.time_s ?? 0;
-  if (!axis || !now) return;
+  if (!axis || !now || Math.abs(timeS - (trend.peek().at(-1)?.timeS ?? -Infinity)) < INTERVAL_S) return;
   const kept = trend.peek().filter((point) => point.timeS > timeS - TREND_S - 1 && point.timeS < timeS);
   const positionRev = now.position / axis.unitsPerRev.peek();
   trend.value = [...kept, { timeS, positionRev, speedRpm: now.speed_rpm, torqueNm: now.torque_nm }];

@@ -1,7 +1,7 @@
 // uPlot, fitted to its box and to the theme.
 import { useLayoutEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
-import { significant } from "../model/format";
+import { sequence, significant } from "../model/format";
 import { isDark, themeColour } from "../state/theme";
 
 export interface Trace {
@@ -86,8 +86,10 @@ function options(latest: { current: Props }): uPlot.Options {
   };
   const labels = (unit: string) => (_: uPlot, ticks: (number | null)[]) =>
     ticks.map((tick) => (tick === null || !unit ? "" : `${significant(tick, 7)} ${unit}`.trim()));
-  const oneTwoFive = (_: uPlot, ticks: number[]) =>
-    ticks.map((tick) => (/^[125]e/.test(tick.toExponential(0)) ? tick : null));
+  const oneTwoFive = (_: uPlot, __: number, low: number, high: number) =>
+    sequence(8)
+      .flatMap((decade) => [1, 2, 5].map((digit) => digit * 10 ** (decade - 3)))
+      .filter((tick) => tick >= low && tick <= high);
   return {
     width: 100,
     height: 100,
@@ -100,6 +102,7 @@ function options(latest: { current: Props }): uPlot.Options {
       drag: { x: Boolean(onZoom), setScale: false, dist: 5 },
     },
     scales: {
+      // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- uPlot's enum exists only as a type
       x: { time: false, distr: logarithmic ? 3 : 1, range: (_, low, high) => [low, high] },
       y: { range: (_, low, high) => yRange(low, high, latest.current.leastRange ?? 0) },
     },
@@ -109,9 +112,9 @@ function options(latest: { current: Props }): uPlot.Options {
         size: xUnit ? 22 : 0,
         space: logarithmic ? 4 : 90,
         values: labels(xUnit ?? ""),
-        ...(logarithmic && { filter: oneTwoFive }),
+        ...(logarithmic && { splits: oneTwoFive, filter: (_: uPlot, ticks: number[]) => ticks }),
       },
-      { ...axis, size: Y_AXIS_PX, space: 26, values: labels(" ") },
+      { ...axis, size: Y_AXIS_PX, space: 20, values: labels(" ") },
     ],
     series: [
       {},

@@ -79,7 +79,7 @@ export function Inputs() {
       </Table>
       <p class="muted">
         {mask
-          ? "Forcing takes the place of the pin, inside the drive. It needs control, and lasts until it is set to Auto or the drive restarts."
+          ? "Forcing takes the place of the pin, inside the drive. It needs control, and lasts until it is set to Auto or control ends."
           : "This drive cannot force its inputs. A virtual one has them forced at the plant's wires."}
       </p>
     </>

@@ -12,7 +12,7 @@ import { homingMethod } from "./methods";
 const FIELDS: SignalField[] = [
   ["homing_fast_speed", "Search"],
   ["homing_slow_speed", "Approach"],
-  ["homing_acceleration", "Acceleration"],
+  ["homing_acceleration", "Ramp"],
   ["home_offset", "Offset"],
 ];
 

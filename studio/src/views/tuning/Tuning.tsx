@@ -9,7 +9,7 @@ import { saveToFlash } from "../../state/storage";
 import { ChangeTable } from "../../ui/ChangeTable";
 import { JobProgress } from "../../ui/JobProgress";
 import { whyNotMeasure } from "../../ui/JogButtons";
-import { Button, Card, Empty, Table } from "../../ui/parts";
+import { Button, Card, Empty, Scroller, Table } from "../../ui/parts";
 import { Bode, StepResponse } from "./Responses";
 import { type Loop, loopsOf, resultOf, type TuneResult } from "./result";
 import { Gains, Inertia, Stiffness } from "./Settings";
@@ -98,7 +98,7 @@ function Changes({ result }: { result: TuneResult }) {
   );
   return changes.length === 0 ? null : (
     <Card title="What the tune changed" class="changed" tools={tools}>
-      <ChangeTable changes={changes} />
+      <Scroller label="Changed objects"><ChangeTable changes={changes} /></Scroller>
     </Card>
   );
 }
