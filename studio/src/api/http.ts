@@ -21,8 +21,14 @@ async function request(path: string, init: RequestInit = {}, type = "application
   throw new ApiError(failure.error ?? `the server answered ${response.status}`, failure.code ?? "unknown");
 }
 
+function replyOf<Reply>(response: Response): Promise<Reply> {
+  return response.json().catch(() => {
+    throw new ApiError("drive402's reply was cut short", "offline");
+  }) as Promise<Reply>;
+}
+
 export async function get<Reply>(path: string): Promise<Reply> {
-  return (await request(path)).json() as Promise<Reply>;
+  return replyOf(await request(path));
 }
 
 export async function getFile(path: string): Promise<Blob> {
@@ -33,7 +39,7 @@ export async function post<Reply = unknown>(path: string, body: object = {}): Pr
   const response = await (body instanceof Blob
     ? request(path, { method: "POST", body }, "application/octet-stream")
     : request(path, { method: "POST", body: JSON.stringify(body) }));
-  return response.json() as Promise<Reply>;
+  return replyOf(response);
 }
 
 /** A request that outlives the page. */

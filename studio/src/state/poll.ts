@@ -1,5 +1,6 @@
 // Polling that never overlaps itself, and leaves a slow line or a busy machine time for everything else.
 import { useEffect, useState } from "preact/hooks";
+import { ApiError } from "../api/http";
 
 const HIDDEN_INTERVAL_MS = 1000;
 const MAX_REST_MS = 2000;
@@ -8,14 +9,16 @@ export function sleep(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
 }
 
-/** Returns the function that stops it. A failure is left to the next round: the status shows what is wrong. */
+/** Returns the function that stops it. A failed request is left to the next round: the status shows what is wrong. */
 export function poll(intervalMs: number, ask: (wanted: () => boolean) => Promise<unknown>): () => void {
   let running = true;
   const wanted = () => running;
   void (async () => {
     while (wanted()) {
       const start = performance.now();
-      await ask(wanted).catch(() => undefined);
+      await ask(wanted).catch((error: unknown) => {
+        if (!(error instanceof ApiError)) reportError(error);
+      });
       const rest = Math.min(2 * (performance.now() - start), MAX_REST_MS);
       await sleep(Math.max(document.hidden ? HIDDEN_INTERVAL_MS : intervalMs, rest));
     }

@@ -48,7 +48,7 @@ interface Reply {
   trigger: number | null;
   first: number;
   samples: Samples;
-  truth: Samples;
+  truth: Record<string, Samples[number] | undefined>;
 }
 
 function seriesOf(channels: Channel[], columns: Samples): Series[] {
@@ -79,11 +79,13 @@ class Window {
   columns: Samples = [];
   next = 0;
 
+  constructor(private readonly truthKeys: string[]) {}
+
   add({ first, depth, samples, truth }: Reply): boolean {
     const count = samples[0]?.length ?? 0;
     if (!count) return false;
     const lost = Array<null>(this.columns.length ? Math.min(first - this.next, depth) : 0).fill(null);
-    this.columns = [...samples, ...truth].map((fresh, n) =>
+    this.columns = [...samples, ...this.truthKeys.map((key) => truth[key] ?? [])].map((fresh, n) =>
       [...(this.columns[n] ?? []), ...lost, ...fresh].slice(-depth),
     );
     this.next = first + count;
@@ -116,6 +118,7 @@ export class Recorder {
   async start(command: "arm" | "roll", repeat = false): Promise<void> {
     const { entries, ticks, triggerChannel, edge, level, preTriggerPercent } = this.setup.peek();
     const channels = entries.map((entry) => channelOf(this.axis, entry));
+    const truthKeys = isVirtual.peek() ? channels.flatMap(({ truth }) => truth?.key ?? []) : [];
     this.stopReading?.();
     await this.send({
       command,
@@ -125,10 +128,10 @@ export class Recorder {
       edge,
       level: level / (channels[triggerChannel]?.factor ?? 1),
       pre_trigger_percent: edge === "none" ? 0 : preTriggerPercent,
-      truth: isVirtual.peek() ? channels.flatMap(({ truth }) => truth?.key ?? []) : [],
+      truth: [...new Set(truthKeys)],
     });
     this.state.value = command === "roll" ? "rolling" : "filling";
-    const window = new Window();
+    const window = new Window(truthKeys);
     this.stopReading?.();
     this.stopReading = poll(INTERVAL_MS, async (wanted) => {
       const reply = this.axis.drive.answers ? await get<Reply>(`axes/${this.axis.id}/scope?from=${window.next}`) : null;
