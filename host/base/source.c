@@ -44,7 +44,7 @@ static bool read_bytes(Source *source, FILE *file, Failure *failure) {
         source->size += fread(grown + source->size, 1, room - source->size, file);
         grown[source->size] = '\0';
         if (ferror(file)) return FAIL_AT(failure, source->path, 0, "cannot read it: %s", strerror(errno));
-        if (source->size < room) return true;
+        if (feof(file)) return true;
     }
     return FAIL_AT(failure, source->path, 0, "it is too large: the limit is %d MiB", SOURCE_MAX_BYTES >> 20);
 }

@@ -82,6 +82,14 @@ class Rig(package.Rig, Remote):
         self.declared_hints: set[str] = set()  # codes that this rig may draw
         self._can_buses: list[BusABC] = []
 
+    @property
+    def log(self) -> str:
+        """A drive works on a frame after its reply has left. In lockstep this waits for that work, and its lines."""
+        if getattr(self, "clock", None) == "lockstep" and self._process.poll() is None:
+            with suppress(package.Error):
+                self._fetch_events()
+        return super().log
+
     def can(self, link: str = "socket") -> "BusABC":
         """Joins the CAN bus: by "slcan", or by a "socket", which is the kernel's or else one like the library's."""
         from .can_bus import open_slcan  # so that EtherCAT masters can use the harness without python-can

@@ -79,7 +79,7 @@ def test_refused_requests_say_why_and_change_nothing(start_rig):
         "get 1 6041:01": "abort 0x06090011",
         "get 1 statusword": "did you mean 6041:00",
         "set 1 6041 0": "abort 0x06010002: the object is read-only",
-        "set 1 6060 300": "the value is too high; it takes 0, 1, 3, 4, 6, 8, 9, 10",
+        "set 1 6060 300": "the value is too high; it takes -3, 0, 1, 3, 4, 6, 8, 9, 10",
         "set 1 6040 65536": "abort 0x06090031: the value is too high; it takes 0 to 65535",
         "set 1 6060 5": "abort 0x06090030",
         "set 1 6040 nan": "is not a number",

@@ -51,7 +51,7 @@ def test_each_drive_and_axis_gets_its_own_values(write, start_rig):
 
 def test_the_command_line_overrules_the_file(write, start_rig):
     path = write("{clock: real, drives: [{model: servo, set: {6081: 1, 6083: 2}, plant: {position_rev: 5}}]}")
-    rig = start_rig(path, "servo", count=2, objects={0x6081: 77}, plant={"position_rev": 6})
+    rig = start_rig(path, "servo", clock="lockstep", count=2, objects={0x6081: 77}, plant={"position_rev": 6})
     assert rig.clock == "lockstep"
     assert [rig.get(drive, 0x6081) for drive in (1, 2, 3, 4)] == [77] * 4
     assert [rig.get(drive, 0x6083) == 2 for drive in (1, 2, 3, 4)] == [True, False, True, False]

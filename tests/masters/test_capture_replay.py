@@ -8,7 +8,10 @@ import pytest
 from harness import ROOT
 
 CAPTURE = ROOT.parent / "shared/files/captures/soem-dual-lan9252.pcapng"
-pytestmark = pytest.mark.skipif(not CAPTURE.exists(), reason=f"{CAPTURE} is absent")
+pytestmark = [
+    pytest.mark.skipif(not CAPTURE.exists(), reason=f"{CAPTURE} is absent"),
+    pytest.mark.hints("pdo-size"),  # the captured master sets up another device's process data
+]
 
 ETHERCAT = 0x88A4
 PACKET_BLOCK = 6

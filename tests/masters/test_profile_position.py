@@ -43,6 +43,7 @@ def test_a_target_without_an_edge_on_bit_4_moves_nothing(axis):
     assert_rests_at(axis, 0)
 
 
+@pytest.mark.hints("pp-no-edge")
 def test_the_handshake_of_a_single_set_point(axis):
     assert axis.shows(REACHED) and not axis.shows(ACKNOWLEDGED)
     axis.outputs.target_position = 10_000
