@@ -1,6 +1,7 @@
 #include "drive/control/stiffness.h"
 
-/* The CD300E manual's figures: 0.1 /s, 0.1 Hz, an integral time in 0.1 ms and a filter time constant in 0.01 ms. */
+/* Each level's figures, from a servo manual: 0.1 /s, 0.1 Hz, an integral time in 0.1 ms and a filter time constant in
+ * 0.01 ms. */
 static const struct {
     uint16_t position, velocity, integral, filter;
 } levels[STIFFNESS_LEVELS] = {

@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("machine", "stepper_machine")
+pytest.register_assert_rewrite("fault_codes", "machine", "stepper_machine")
 
 from machine import MODELS, Machine  # noqa: E402
 from stepper_machine import StepperMachine  # noqa: E402

@@ -1,103 +1,25 @@
-"""Faults and warnings: their natural causes, the reaction, the reset, and what the master is told."""
+"""Each fault and warning, from its natural cause or by injection."""
 
 import math
 import re
 
 import pysoem
 import pytest
+from fault_codes import (
+    CODES,
+    DEVICE_STATE,
+    INJECTION_ONLY,
+    assert_recovers,
+    assert_reset_is_refused,
+    await_fault,
+    code,
+    emergencies,
+    history,
+    warning,
+)
 from harness import Control, Mode, Refused, State, Status, drive402
 from harness.rig import describe
-from machine import MODELS, UNITS_PER_REV, refusal
-
-# The CD300E's codes are from its manual, whose lists of causes put a shorted motor under 2320h and an unstable current
-# loop under 2250h. None marks what a model lacks.
-CODES = {
-    "short": (0x2320, 0x2320),
-    "overcurrent": (0x2250, 0x2310),
-    "drive overload": (0x2350, 0x3230),
-    "motor overload": (0xFF01, 0x2350),
-    "mains phase": (0x3130, 0x3130),
-    "overvoltage": (0x3210, 0x3210),
-    "undervoltage": (0x3220, 0x3220),
-    "too hot": (0x4310, 0x4310),
-    "too cold": (0x4320, 0x4320),
-    "current sensing": (0x5210, 0x5210),
-    "storage": (0x6301, 0x5530),  # provoked in test_saving.py
-    "resistor": (0x7110, 0x7112),
-    "stall": (0x7121, 0x7121),
-    "encoder lost": (0x7510, 0x7305),
-    "encoder noise": (0x7511, 0x7320),
-    "encoder internal": (0xFF02, 0x7300),
-    "encoder blank": (0xFF04, None),  # provoked in test_tuning.py
-    "following error": (0x8611, 0x8611),
-    "bus lost": (0x8700, 0x8100),
-    "gearing": (0xFF09, 0x6320),
-    "open phase": (0xFF0A, 0x3331),
-    "motor data": (0xFF0B, 0x7120),
-    "overspeed": (None, 0x8400),
-    "commutation search": (0x7122, 0x7122),  # tests/drive/tuning causes it
-    "pulse input": (0x7306, 0xFF04),  # this and the next are provoked in test_local_control.py
-    "import": (0xFF08, None),
-    "second encoder's setting": (0xFF0C, 0xFF05),  # these four in test_servo_options.py
-    "second encoder lost": (0xFF0E, 0x7306),
-    "second encoder's index": (0x7307, 0x7307),
-    "load's deviation": (0xFF0D, 0xFF06),
-    "battery warning": (0x0001, 0xFF01),
-    "drive warning": (0x0002, 0xFF02),
-    "motor warning": (0x0003, 0xFF03),
-}
-INJECTION_ONLY = {
-    "cd300e": {0x7305, 0xFF00, 0xFF03, 0xFF05, 0xFF06},
-    "servo": set(),
-}
-DEVICE_STATE = 0x08000022
-
-
-def code(model, name):
-    return CODES[name][MODELS.index(model)]
-
-
-def await_fault(machine, name, timeout_s=1):
-    """Returns the time that it took."""
-    seconds = machine.wait_for(lambda: machine.state == State.FAULT, timeout_s, step_s=timeout_s / 200)
-    assert hex(machine.inputs.error_code) == hex(code(machine.model, name))
-    return seconds
-
-
-def assert_reset_is_refused(machine):
-    error_code = machine.inputs.error_code
-    machine.reset_fault()
-    assert (machine.state, machine.inputs.error_code) == (State.FAULT, error_code)
-
-
-def assert_recovers(machine):
-    assert machine.state == State.FAULT, "the fault is latched"
-    machine.reset_fault()
-    assert (machine.state, machine.inputs.error_code, machine.read(0x1001)) == (State.SWITCH_ON_DISABLED, 0, 0)
-    machine.spin(2)
-
-
-def emergencies(machine):
-    """Those since the last call. pysoem meets them on the way to an SDO's answer."""
-    for _ in range(4):
-        machine.read(0x1000)
-    messages = [(message.error_code, message.error_reg) for message in machine.drive.emergencies]
-    machine.drive.emergencies.clear()
-    return messages
-
-
-def history(machine):
-    """Newest first. The CD300E's records form a ring, and each has its number."""
-    if machine.model == "servo":
-        return machine.drive.read_list(0x1003)
-    numbered = zip(machine.drive.read_list(0x4037), machine.drive.read_list(0x4039), strict=True)
-    return [entry for number, entry in sorted(numbered, reverse=True) if number]
-
-
-def warning(machine):
-    shown = machine.rig.axis_status()["warning"]
-    assert machine.shows(Status.WARNING) == bool(shown)
-    return shown and shown["code"]
+from machine import UNITS_PER_REV, refusal
 
 
 @pytest.mark.parametrize(
@@ -379,123 +301,3 @@ def test_every_code_can_be_injected_and_reacts_as_its_page_says(start_machine, m
             machine.power_cycle()
     with pytest.raises(Refused, match="1234"):
         machine.rig.fault(1, 0x1234)
-
-
-@pytest.mark.parametrize(
-    ("model", "option", "value", "turns"),
-    [
-        ("servo", 0x605E, 0, None),
-        ("servo", 0x605E, 1, 10**2 / (2 * 100)),
-        ("servo", 0x605E, 2, 10**2 / (2 * 1000)),
-        ("cd300e", 0x605A, 0, None),
-        ("cd300e", 0x605A, 1, 10**2 / (2 * 100)),
-    ],
-)
-def test_the_reaction_follows_its_option_and_ignores_the_master(start_machine, model, option, value, turns):
-    machine = start_machine(model, {option: value})
-    machine.spin(10)
-    machine.wait(0.1)
-    start_rev = machine.shaft_rev
-    machine.rig.fault(1, 0x4310)
-    if turns:
-        machine.reset_fault()
-        assert machine.state == State.FAULT_REACTION_ACTIVE
-    machine.wait(1.5)
-    coasting_turns = 10**2 / (2 * 0.01 / (3 * 0.52e-4) / math.tau)
-    assert machine.shaft_rev - start_rev == pytest.approx(turns or coasting_turns, abs=0.03)
-    assert machine.state == State.FAULT
-
-
-def test_a_grave_fault_cuts_a_reaction_short(start_machine):
-    machine = start_machine("servo", {0x605E: 1})
-    machine.spin(10)
-    machine.rig.fault(1, 0x4310)
-    machine.wait(0.02)
-    machine.plant(encoder_unplugged=True)
-    machine.wait(0.005)
-    assert (machine.state, machine.inputs.error_code, machine.speed_rps > 7) == (State.FAULT, 0x4310, True)
-
-
-@pytest.mark.hints("enable-sequence", "reset-cause-present", "reset-no-edge")
-def test_only_a_rising_edge_of_bit_7_resets(start_machine, model):
-    machine = start_machine(model, temperature_c=95)
-    await_fault(machine, "too hot")
-    machine.send(Control.FAULT_RESET)
-    machine.plant(temperature_c=25)
-    machine.wait(0.1)
-    for controlword in (Control.FAULT_RESET | Control.SHUTDOWN, Control.SHUTDOWN, Control.ENABLE, 0):
-        machine.send(controlword)
-        assert machine.state == State.FAULT
-    machine.send(Control.FAULT_RESET | Control.ENABLE)
-    assert machine.state == State.SWITCH_ON_DISABLED
-    machine.send(Control.ENABLE)
-    assert machine.state == State.SWITCH_ON_DISABLED
-
-
-@pytest.mark.hints("reset-cause-present")
-def test_603f_keeps_the_first_fault_and_emergencies_tell_of_each(start_machine, model):
-    generic, voltage, temperature = 0x01, 0x04, 0x08
-    machine = start_machine(model)
-    for cause in ({"temperature_c": 95}, {"supply_v": 100}):
-        machine.plant(**cause)
-        machine.wait(0.05)
-        assert machine.inputs.error_code == 0x4310
-    assert emergencies(machine) == [(0x4310, generic | temperature), (0x3220, generic | temperature | voltage)]
-
-    machine.plant(temperature_c=25)
-    machine.wait(0.05)
-    machine.reset_fault()
-    assert (machine.state, machine.inputs.error_code, machine.read(0x1001)) == (State.FAULT, 0x3220, generic | voltage)
-    machine.plant(supply_v=310)
-    machine.wait(0.05)
-    emergencies(machine)
-    machine.reset_fault()
-    assert emergencies(machine) == [(0, 0)]
-    assert history(machine) == [0x3220, 0x4310]
-
-
-@pytest.mark.hints("sdo-refused")
-def test_the_history_keeps_the_last_eight_across_power_off_until_it_is_cleared(start_machine, model):
-    machine = start_machine(model)
-    codes = [0x3130, 0x3210, 0x3220, 0x4310, 0x4320, 0x5210, 0x7121, 0x8611, 0x8611, 0x2350]
-    for count, injected in enumerate(codes, 1):
-        machine.rig.fault(1, injected)
-        machine.reset_fault()
-        assert history(machine) == codes[:count][::-1][:8]
-    machine.power_cycle()
-    assert (history(machine), machine.inputs.error_code) == (codes[::-1][:8], 0)
-    if model == "servo":
-        assert refusal(machine.write, 0x1003, 1) == 0x06090030
-    machine.write(*machine.pick(cd300e=("1010:01", 12), servo=(0x1003, 0)))
-    machine.wait(0.01)
-    assert history(machine) == []
-    machine.power_cycle()
-    assert history(machine) == []
-
-
-def test_the_cd300e_records_how_things_stood(start_machine):
-    machine = start_machine("cd300e", friction_nm=0.49, supply_v=300, temperature_c=40)
-    machine.spin(10)
-    machine.wait(0.5)
-    machine.rig.fault(1, 0x7121)
-    machine.power_cycle()
-    record = [machine.read((index, 1)) for index in (0x4036, 0x4037, 0x4038, 0x4039, 0x403A, 0x403B, 0x403E)]
-    near = pytest.approx
-    assert record == [Mode.PV, 1, near(3000, abs=10), 0x7121, near(14, abs=1), near(400, abs=2), near(600, abs=3)]
-
-
-@pytest.mark.parametrize("auto_enable", [0, 1, 2])
-def test_the_cd300e_can_enable_and_reset_by_itself(start_machine, auto_enable):
-    machine = start_machine("cd300e", {"4010:13": auto_enable, "4010:14": 1, "4010:15": 200})
-    assert machine.state == (State.OPERATION_ENABLED if auto_enable else State.SWITCH_ON_DISABLED)
-    machine.rig.fault(1, 0x7121)
-    assert machine.wait_for(lambda: machine.state != State.FAULT, step_s=0.002) == pytest.approx(0.2, abs=0.01)
-    machine.wait(0.01)
-    assert machine.state == (State.OPERATION_ENABLED if auto_enable == 2 else State.SWITCH_ON_DISABLED)
-
-    machine.plant(temperature_c=95)
-    machine.wait(1)
-    assert (machine.state, history(machine)) == (State.FAULT, [0x4310, 0x7121]), "not while the cause stands"
-    machine.plant(temperature_c=25)
-    machine.wait(0.25)
-    assert machine.inputs.error_code == 0
