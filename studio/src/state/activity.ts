@@ -46,7 +46,7 @@ export class Activity {
   /** Waits on the drive's clock. Returns null if the time runs out. */
   async until(done: (seen: AxisStatus) => boolean | Promise<boolean>, timeoutS = Infinity): Promise<AxisStatus | null> {
     const startS = (await this.look()).time_s;
-    for (let looks = 0; ; ) {
+    for (let looks = 0; ;) {
       await sleep(Math.min(++looks * LOOK_INTERVAL_MS, LONGEST_INTERVAL_MS));
       const seen = await this.look();
       if (seen.time_s - startS >= REACTION_S && (await done(seen))) return seen;

@@ -39,8 +39,8 @@ export class Axis {
   }
 
   async refresh(): Promise<void> {
-    if (!this.exists || !this.drive.answers) return;
-    const facts = await get<AxisFacts>(`axes/${this.id}`);
+    const facts = this.exists && (await this.drive.look(() => get<AxisFacts>(`axes/${this.id}`)));
+    if (!facts) return;
     this.unitsPerRev.value = facts.units_per_rev || 1;
     this.hasMaster.value = facts.master;
   }

@@ -3,7 +3,7 @@ import { signal, type Signal } from "@preact/signals";
 import { get, post } from "../api/http";
 import type { Description, Refusal, Value } from "../api/types";
 import { Dictionary, type Entry } from "../model/dictionary";
-import { linkFailure, status } from "./rig";
+import { linkFailure, refreshStatus, status } from "./rig";
 
 const MAX_OBJECTS_A_REQUEST = 1024;
 const SETTINGS_INTERVAL_MS = 1000;
@@ -14,7 +14,9 @@ export class Drive {
   private readonly values = new Map<Entry, Signal<Value | null>>();
   private readonly watchers = new Map<Entry, number>();
   private readonly readAtMs = new Map<Entry, number>();
+  private readonly looks = new Set<Promise<unknown>>();
   private writeCount = 0;
+  private leftAlone = false;
 
   private constructor(
     readonly number: number,
@@ -30,7 +32,28 @@ export class Drive {
   }
 
   get answers(): boolean {
-    return !linkFailure.peek() && status.peek()?.drives[this.number - 1]?.powered === true;
+    return !this.leftAlone && !linkFailure.peek() && status.peek()?.drives[this.number - 1]?.powered === true;
+  }
+
+  /** A request of the page's own, which is left out while the drive cannot answer. */
+  async look<T>(ask: () => Promise<T>): Promise<T | undefined> {
+    if (!this.answers) return undefined;
+    const answer = ask();
+    this.looks.add(answer);
+    return answer.finally(() => this.looks.delete(answer));
+  }
+
+  /** For an action that silences the drive: no look is under way meanwhile, so none fails. */
+  async interrupt(route: string, body?: object): Promise<void> {
+    this.leftAlone = true;
+    try {
+      await Promise.allSettled(this.looks);
+      await this.post(route, body);
+      await refreshStatus();
+    } finally {
+      this.leftAlone = false;
+      this.forget();
+    }
   }
 
   /** The last value that was read; null before that. */
@@ -57,7 +80,7 @@ export class Drive {
   async refresh(): Promise<void> {
     const staleMs = performance.now() - SETTINGS_INTERVAL_MS;
     const isDue = (entry: Entry) => entry.default === null || (this.readAtMs.get(entry) ?? -Infinity) < staleMs;
-    if (this.answers) await this.read([...this.watchers.keys()].filter((entry) => entry.readable && isDue(entry)));
+    await this.look(() => this.read([...this.watchers.keys()].filter((entry) => entry.readable && isDue(entry))));
   }
 
   /** For when any setting may have changed. */

@@ -10,8 +10,7 @@ export async function saveToFlash(drive: Drive): Promise<void> {
 
 export async function restart(drive: Drive): Promise<void> {
   await releaseControl();
-  await drive.post("restart");
-  drive.forget();
+  await drive.interrupt("restart");
   tell(`Drive ${drive.number} has restarted.`);
 }
 

@@ -85,7 +85,8 @@ export function usePlainValue(entry: Entry): string {
 
 function PresentField({ entry, label = entry.name }: Props) {
   const plain = usePlainValue(entry);
-  const isFlag = ["0 to 1", "0, 1"].includes(showRange(entry)) && !entry.type.startsWith("F") && !entry.name.includes(":");
+  const isFlag =
+    ["0 to 1", "0, 1"].includes(showRange(entry)) && !entry.type.startsWith("F") && !entry.name.includes(":");
   return (
     <Field label={label} address={entry.address} unit={prettyUnit(entry.unit)} note={plain && `= ${plain}`}>
       {isFlag ? <ObjectCheck entry={entry} label={label} /> : <ObjectEditor entry={entry} label={label} />}

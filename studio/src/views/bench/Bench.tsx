@@ -105,7 +105,7 @@ function Mishaps({ plant, bus }: { plant: KeyStore; bus: KeyStore }) {
         active={!powered}
         cause="Switch off"
         mend="Switch on"
-        toggle={() => drive.post("power", { power: powered ? "off" : "on" })}
+        toggle={() => drive.interrupt("power", { power: powered ? "off" : "on" })}
       />
     </div>
   );

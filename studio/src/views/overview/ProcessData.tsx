@@ -48,9 +48,7 @@ function Mapping({ pdo }: { pdo: Pdo }) {
 
 export function ProcessData() {
   const { drive } = useAxis();
-  const [reply] = usePolled(INTERVAL_MS, async () =>
-    drive.answers ? get<{ pdos: Pdo[] }>(`drives/${drive.number}/pdos`) : undefined,
-  );
+  const [reply] = usePolled(INTERVAL_MS, () => drive.look(() => get<{ pdos: Pdo[] }>(`drives/${drive.number}/pdos`)));
   const pdos = reply?.pdos.filter((pdo) => pdo.assigned && pdo.entries.length > 0);
   return (
     <Card title="Process data" class="pdos">

@@ -58,5 +58,6 @@ export function recordable(axis: Axis): Entry[] {
 export function usualChannels(axis: Axis): Entry[] {
   const plain = (name: string) =>
     axis.drive.dictionary.all(name, axis.number).find((entry) => entry.index === PLAIN_SIGNALS) ?? [];
-  return ["actual_velocity", "demand_velocity", "following_error", "actual_torque"].flatMap(plain);
+  const usual = ["actual_velocity", "demand_velocity", "following_error", "actual_torque"].flatMap(plain);
+  return usual.length ? usual : recordable(axis).slice(0, 1);
 }

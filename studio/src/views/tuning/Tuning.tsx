@@ -98,7 +98,9 @@ function Changes({ result }: { result: TuneResult }) {
   );
   return changes.length === 0 ? null : (
     <Card title="What the tune changed" class="changed" tools={tools}>
-      <Scroller label="Changed objects"><ChangeTable changes={changes} /></Scroller>
+      <Scroller label="Changed objects">
+        <ChangeTable changes={changes} />
+      </Scroller>
     </Card>
   );
 }
