@@ -94,9 +94,9 @@ export async function moveSteps(run: Activity, target: number, relative: boolean
   await enterMode(run, Mode.position);
   // A halted move stays halted until its replacement is in place.
   const halt = (await run.look()).controlword & Command.halt;
-  await run.write([required(axis, "target_position"), target], word(axis, idle | halt));
+  await run.write(word(axis, idle | halt));
   await run.whileEnabled(({ statusword }) => !isTaken(statusword), ANSWER_S);
-  await run.write(word(axis, idle | Command.start));
+  await run.write([required(axis, "target_position"), target], word(axis, idle | Command.start));
   const taken = await run.whileEnabled(({ statusword }) => isTaken(statusword), ANSWER_S);
   await run.write(word(axis, idle));
   if (!taken) throw new Error("the drive did not take the set-point");
