@@ -155,6 +155,7 @@ for job in "$@"; do
         need_build
         need_deb
         need ccache has ccache
+        need chromium has chromium
         need git has git
         need groff-base has groff
         need locales test -f /usr/share/i18n/locales/de_DE

@@ -20,7 +20,15 @@ each() {
         xargs -0 --no-run-if-empty "${@:2}"
 }
 
+# page SCRIPT: runs a script of studio/package.json, with the tools that its lock file names.
+page() {
+    [[ -x studio/node_modules/.bin/eslint && studio/node_modules/.package-lock.json -nt studio/package-lock.json ]] ||
+        npm --prefix studio ci --include=dev --silent || return
+    npm --prefix studio run --silent "$1"
+}
+
 if [[ $1 == format ]]; then
+    page format
     each '*.c' '*.h' -- clang-format -i
     ruff check --quiet --select I --fix
     ruff format --quiet
@@ -47,6 +55,7 @@ check "ruff format" ruff format --quiet --check
 check mypy each '*.py' ':!tests/' -- mypy --strict
 check rustfmt each '*Cargo.toml' -- -n 1 cargo fmt --check --manifest-path
 check clippy each '*Cargo.toml' -- -I {} cargo clippy --quiet --locked --all-targets --manifest-path {} -- -D warnings
+check "tsc, eslint and prettier" page lint
 check shellcheck each '*.sh' '*.bash' .ci/run -- shellcheck --external-sources
 
 if ((${#failed[@]})); then
