@@ -271,7 +271,7 @@ PlantValue plant_get(const Plant *plant, const PlantKey *key) {
         return *(const int64_t *)kept < 0 ? none : (PlantValue){PLANT_NUMBER, (double)*(const int64_t *)kept};
     case FIELD_LOAD_POSITION: return position_value(plant_load_position(plant));
     case FIELD_INPUT: return word_value(wire_words[plant->switches.wires[key->place]]);
-    case FIELD_OUTPUT: return flag_value(plant->outputs >> key->place & 1);
+    case FIELD_OUTPUT: return flag_value(plant->outputs >> key->place % MAX_OUTPUTS & 1);
     case FIELD_MOTOR: return word_value(plant->sheet.name);
     case FIELD_BRAKE:
         return plant->brake_choice == BRAKE_AUTO ? word_value(brake_words[BRAKE_AUTO])
