@@ -117,7 +117,7 @@ install_python() {
     .venv/bin/python -c 'import pip' 2>/dev/null || "$python" -m venv --clear .venv
     cat requirements/*.txt | cmp -s - "$stamp" && return
     echo "Installing the Python packages of $list into .venv" >&2
-    local pip=(.venv/bin/python -m pip install --quiet --disable-pip-version-check -r "$list")
+    local pip=(.venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r "$list")
     if ! "${pip[@]}" --only-binary :all: --no-binary empy; then # empy is pure Python, and has no wheel
         echo "Building from source those that have no wheel for this machine" >&2
         need g++ has c++

@@ -1,6 +1,5 @@
 """The servos' fault codes by name, and the ways in which a master learns of a fault."""
 
-
 from harness import State, Status
 from machine import MODELS
 
