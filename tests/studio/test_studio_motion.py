@@ -68,6 +68,19 @@ def test_a_jog_ends_with_the_focus_and_with_the_page(open_page, link):
     page.until(lambda: rig.axis_status()["state"] == "Switch on disabled" and abs(speed(rig)) < 1)
 
 
+def test_a_jog_that_could_not_slow_down_is_refused(open_page):
+    rig, page = open_page("um244e", view="motion")
+    page.enable()
+    page.press("Forward by", "First set 6081:00 Profile velocity and 6083:00 Acceleration and 6084:00")
+    page.enter("Acceleration", 100_000)
+    hold(page, "Jog forward")
+    expect(page.notice).to_have_text("First set 6084:00 Deceleration above 0")
+    assert rig.get(1, 0x60FF) == 0
+    page.keyboard.up("Space")
+    expect(page.button("Jog forward")).to_have_attribute("aria-pressed", "false")
+    expect(page.notice).to_contain_text("6084:00")
+
+
 def test_a_masters_axis_cannot_be_taken(open_page, start_master):
     rig, page = open_page()
     master = start_master(rig)

@@ -136,6 +136,34 @@ def test_the_panels_keys_set_a_parameter(open_page, link):
     page.until(lambda: rig.get(1, "3100:24") == 1)
 
 
+def test_a_held_panel_key_does_not_pile_up_on_a_slow_line(open_page):
+    _, page = open_page("cd300e", view="panel")
+    page.take_control()
+    presses = []
+    page.tab.route("**/write", lambda route: presses.append(route))
+    page.button("UP").focus()
+    page.keyboard.down("Space")
+    page.tab.wait_for_timeout(1000)
+    page.keyboard.up("Space")
+    presses[0].continue_()
+    page.press("MODE")
+    page.until(lambda: len(presses) == 2)
+    assert presses[1].request.post_data_json["writes"] == [["5F42:01", 1]]
+    presses[1].continue_()
+
+
+def test_a_change_of_window_writes_no_half_typed_value(open_page):
+    rig, page = open_page(view="motion")
+    box = page.labelled("Deceleration")
+    box.fill("2")
+    box.dispatch_event("blur")  # as a window's loss of focus does: the box stays the active element
+    page.tab.wait_for_timeout(300)
+    assert rig.get(1, 0x6084) == 1_000_000
+    page.keyboard.type("00000")
+    page.keyboard.press("Tab")
+    page.until(lambda: rig.get(1, 0x6084) == 200_000)
+
+
 def test_it_downloads_firmware(open_page, link):
     pack = [PROGRAM, "pack", "firmware", "servo", "--version", "9.8.7", "-"]
     image = subprocess.check_output(pack, input=bytes(range(256)) * 32)

@@ -8,7 +8,7 @@ from harness import PROGRAM
 from harness.page import VIEWS
 from playwright.sync_api import expect
 
-MARKUP = "=1+1 <img src=x>"
+MARKUP = "=1+1 <img src=x>;=2+2"
 COUPLER = """<EtherCATInfo><Vendor><Id>2</Id></Vendor><Descriptions><Devices><Device>
 <Type ProductCode="1" RevisionNo="1">Coupler</Type><Name>Coupler</Name>
 </Device></Devices></Descriptions></EtherCATInfo>"""
@@ -49,7 +49,7 @@ def test_a_vendors_names_stay_text(open_page, tmp_path):
     expect(page.tab.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
     expect(page.main.locator("img")).to_have_count(0)
     (row,) = csv.DictReader(io.StringIO(page.fetch_file("This list as CSV").decode()))
-    assert row["name"] == f"'{MARKUP}"
+    assert row["name"] == "'=1+1 <img src=x>;'=2+2"
 
 
 def test_the_bench_acts_on_the_plant_and_the_bus(open_page):

@@ -4,8 +4,8 @@ type Cell = string | number | null | undefined;
 
 function field(cell: Cell): string {
   if (typeof cell !== "string") return String(cell ?? "");
-  // A spreadsheet would run such a cell as a formula, quoted or not.
-  const inert = /^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell;
+  // A spreadsheet would run such a cell as a formula, quoted or not. One that splits at ";" starts a cell there too.
+  const inert = cell.replace(/(^|[;\t\r\n])(?=[\s"]*[=+\-@])/g, "$1'");
   return `"${inert.replaceAll('"', '""')}"`;
 }
 

@@ -8,7 +8,7 @@ import type { Axis } from "./axis";
 import { releaseControl } from "./control";
 import type { Write } from "./drive";
 import { cancelJob, job } from "./job";
-import { Superseded } from "./notice";
+import { complain, Superseded } from "./notice";
 
 const ANSWER_S = 3;
 const AT_REST_RPM = 5;
@@ -39,6 +39,14 @@ function zeroSpeeds({ drive, number }: Axis): Write[] {
     .filter((n) => dictionary.profile(OBJECTS.controlword, n) === own)
     .flatMap((n) => dictionary.profile(OBJECTS.target_velocity, n) ?? [])
     .map((entry) => [entry, 0]);
+}
+
+/** With a ramp of 0 a move never starts, or never slows down: a jog would outlast its button. */
+async function refuseZeros({ axis }: Activity, ...signals: string[]): Promise<void> {
+  const entries = signals.flatMap((name) => axis.find(name) ?? []);
+  const values = await axis.drive.read(entries);
+  const zeros = entries.filter((_, n) => values[n] === 0).map(({ address, name }) => `${address} ${name}`);
+  if (zeros.length) throw new Error(`first set ${zeros.join(" and ")} above 0`);
 }
 
 async function enterMode(run: Activity, mode: number): Promise<void> {
@@ -91,6 +99,7 @@ export async function moveSteps(run: Activity, target: number, relative: boolean
   const { axis } = run;
   const idle = Command.enable | Command.atOnce | (relative ? Command.relative : 0);
   const isTaken = (statusword: number) => bit(statusword, StatusBit.acknowledged);
+  await refuseZeros(run, "profile_velocity", "acceleration", "deceleration");
   await enterMode(run, Mode.position);
   // A halted move stays halted until its replacement is in place.
   const halt = (await run.look()).controlword & Command.halt;
@@ -143,6 +152,7 @@ export function home(axis: Axis): Promise<void> {
 export function jog(axis: Axis, rpm: number): Promise<void> {
   return perform(axis, "Jogging", async (run) => {
     const target = required(axis, "target_velocity");
+    await refuseZeros(run, "acceleration", "deceleration");
     await enterMode(run, Mode.velocity);
     await run.write([target, rpmToCounts(target, rpm, axis.unitsPerRev.peek())], word(axis, Command.enable));
     await run.whileEnabled(() => false);
@@ -169,7 +179,8 @@ export function halt(axis: Axis): Promise<void> {
 }
 
 export async function quickStop(axis: Axis): Promise<void> {
-  if (job.peek()?.kind === "tune" || job.peek()?.kind === "measure") await cancelJob();
+  // The stop is sent even if the job cannot be ended.
+  if (job.peek()?.kind === "tune" || job.peek()?.kind === "measure") await cancelJob().catch(complain);
   const experiment = axis.find("experiment");
   await stopWith(axis, word(axis, Command.quickStop), ...(experiment ? [[experiment, 0] as Write] : []));
 }

@@ -49,7 +49,10 @@ export function Editor({ label, text, commit, disabled, title, placeholder }: Pr
         disabled={disabled}
         value={draft ?? text}
         onInput={(event) => edit(event.currentTarget.value)}
-        onBlur={() => void finish()}
+        onBlur={(event) => {
+          // A change of window leaves the box active, and its number perhaps half typed.
+          if (document.activeElement !== event.currentTarget) void finish();
+        }}
         onKeyDown={(event) => {
           if (event.key === "Escape") edit(null);
           if (event.key !== "Enter") return;

@@ -3,7 +3,7 @@ import { Mode, State } from "../model/cia402";
 import type { Axis } from "../state/axis";
 import { disable, enable, endJog, hasMode, jog } from "../state/commands";
 import { holds } from "../state/control";
-import { attempt } from "../state/notice";
+import { attempt, complain } from "../state/notice";
 import { perAxis, useAxis } from "../state/selection";
 import { NumberEditor } from "./Editor";
 import { HoldButton } from "./HoldButton";
@@ -42,7 +42,7 @@ export function JogButtons() {
       label={label}
       unless={whyNotMove(axis)}
       press={() => attempt(() => jog(axis, sign * rpm.peek()))}
-      release={() => attempt(() => endJog(axis))}
+      release={() => void endJog(axis).catch(complain)}
     >
       {text}
     </HoldButton>

@@ -43,15 +43,22 @@ function PanelKey({ entry, code, name, face }: { entry: Entry; code: number; nam
   const timer = useRef(0);
   const sentLong = useRef(false);
   const repeats = code === Key.up || code === Key.down;
-  const send = (keys: number) => attempt(() => pressInTurn(() => write(axis, [[entry, keys]])));
-  const repeat = (afterMs: number) => {
-    send(code);
-    timer.current = setTimeout(() => repeat(REPEAT_MS), afterMs);
+  const unanswered = useRef(0);
+  const send = (keys: number) => {
+    unanswered.current++;
+    attempt(() => pressInTurn(() => write(axis, [[entry, keys]])).finally(() => unanswered.current--));
+  };
+  const repeat = () => {
+    // On a slow line repeats would pile up, and go on jogging after the release.
+    if (unanswered.current === 0) send(code);
+    timer.current = setTimeout(repeat, REPEAT_MS);
   };
   const press = () => {
     sentLong.current = false;
-    if (repeats) repeat(REPEAT_AFTER_MS);
-    else
+    if (repeats) {
+      send(code);
+      timer.current = setTimeout(repeat, REPEAT_AFTER_MS);
+    } else
       timer.current = setTimeout(() => {
         sentLong.current = true;
         send(code | Key.long);
