@@ -154,25 +154,6 @@ static bool read_packet(Hub *hub, HubSocket *socket) {
     return sound;
 }
 
-/* Looks until a look finds nothing new: any packet that was sent before those in hand is then in hand too. */
-static void gather(Hub *hub) {
-    for (bool found = true; found;) {
-        struct epoll_event events[WIRE_MAX_SOCKETS + 2];
-        const int count = epoll_wait(hub->watch, events, COUNT_OF(events), 0);
-        found = false;
-        for (int i = 0; i < count; i++) {
-            if (events[i].data.ptr == &hub->listener) {
-                found |= accept_socket(hub);
-            } else if (events[i].data.ptr != &hub->timer) {
-                HubSocket *socket = events[i].data.ptr;
-                if (events[i].events & EPOLLOUT) backlog_flush(&socket->backlog);
-                watch_for_room(hub, socket);
-                if (!socket->packet_bytes && events[i].events != EPOLLOUT) found |= read_packet(hub, socket);
-            }
-        }
-    }
-}
-
 static HubSocket *oldest_sender(const Hub *hub) {
     HubSocket *oldest = NULL;
     for (size_t i = 0; i < hub->count; i++) {
@@ -181,6 +162,28 @@ static HubSocket *oldest_sender(const Hub *hub) {
             oldest = socket;
     }
     return oldest;
+}
+
+/* Looks until a look finds nothing new: any packet that was sent before those in hand is then in hand too. */
+static void gather(Hub *hub) {
+    for (bool found = true; found;) {
+        struct epoll_event events[WIRE_MAX_SOCKETS + 2];
+        const int count = epoll_wait(hub->watch, events, COUNT_OF(events), 0);
+        bool one_knocks = false;
+        found = false;
+        for (int i = 0; i < count; i++) {
+            if (events[i].data.ptr == &hub->listener) {
+                one_knocks = true;
+            } else if (events[i].data.ptr != &hub->timer) {
+                HubSocket *socket = events[i].data.ptr;
+                if (events[i].events & EPOLLOUT) backlog_flush(&socket->backlog);
+                watch_for_room(hub, socket);
+                if (!socket->packet_bytes && events[i].events != EPOLLOUT) found |= read_packet(hub, socket);
+            }
+        }
+        /* A socket with a packet in hand may have been closed long ago, so a full hub refuses no one until it knows. */
+        if (one_knocks && (hub->count < WIRE_MAX_SOCKETS || !oldest_sender(hub))) found |= accept_socket(hub);
+    }
 }
 
 /* True if the packet puts a frame on the bus. The socket may be dropped otherwise. */

@@ -124,6 +124,19 @@ def test_a_malformed_packet_ends_only_its_own_connection(rig, packet):
     assert good.recv(PATIENCE_S).arbitration_id == 0x581
 
 
+def test_sockets_that_were_closed_during_a_stall_leave_room_for_the_next(rig):
+    library_socket(rig)
+    rig.process.send_signal(signal.SIGSTOP)
+    try:
+        for _ in range(600):
+            rig.can_bus().shutdown()
+        bus = rig.can()
+        bus.send(REQUEST)
+    finally:
+        rig.process.send_signal(signal.SIGCONT)
+    assert bus.recv(PATIENCE_S).arbitration_id == 0x581
+
+
 def test_a_frame_outlives_a_sender_that_leaves_with_frames_unread(rig):
     leaver = library_socket(rig)
     leaver.send(REQUEST)
