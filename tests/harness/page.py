@@ -75,9 +75,14 @@ class Page:
         if outcome:
             expect(self.notice).to_contain_text(outcome)
 
-    def enter(self, label: str, value: Any) -> None:
+    def fill(self, label: str, value: Any) -> Any:
+        """Returns the box. Its first value may arrive between the selecting and the typing, which is then repeated."""
         box = self.labelled(label)
-        box.fill(str(value))
+        self.until(lambda: box.fill(str(value)) or box.input_value() == str(value))
+        return box
+
+    def enter(self, label: str, value: Any) -> None:
+        box = self.fill(label, value)
         box.press("Enter")
         expect(box).not_to_have_class("edited")
 

@@ -128,7 +128,7 @@ def test_sockets_that_were_closed_during_a_stall_leave_room_for_the_next(rig):
     library_socket(rig)
     rig.process.send_signal(signal.SIGSTOP)
     try:
-        for _ in range(600):
+        for _ in range(511):  # with the first, as many as may be open
             rig.can_bus().shutdown()
         bus = rig.can()
         bus.send(REQUEST)

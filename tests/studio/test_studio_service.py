@@ -154,8 +154,7 @@ def test_a_held_panel_key_does_not_pile_up_on_a_slow_line(open_page):
 
 def test_a_change_of_window_writes_no_half_typed_value(open_page):
     rig, page = open_page(view="motion")
-    box = page.labelled("Deceleration")
-    box.fill("2")
+    box = page.fill("Deceleration", 2)
     box.dispatch_event("blur")  # as a window's loss of focus does: the box stays the active element
     page.tab.wait_for_timeout(300)
     assert rig.get(1, 0x6084) == 1_000_000
