@@ -117,7 +117,7 @@ def test_every_row_of_the_manual_has_its_access(start_drive, rows):
             assert abort_code(drive.write, address, value) is None, address
 
 
-@pytest.mark.hints("sdo-refused")
+@pytest.mark.hints("sdo-refused", "value-ignored", "reset-no-edge")
 def test_every_range_of_the_manual_is_taken_to_its_ends_and_no_farther(start_drive, rows):
     drive = start_drive("cd300e")
     ranged = {address: row for address, row in rows.items() if row.get("access") == "rw" and "max" in row}
