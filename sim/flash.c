@@ -1,5 +1,7 @@
 #include "sim/flash.h"
 
+#include "sim/random.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -80,12 +82,6 @@ bool flash_overwrite(Flash *flash, uint32_t address, const uint8_t *data, uint32
         done += piece;
     }
     return true;
-}
-
-/* The top of a 64-bit linear congruential generator, with Knuth's constants. */
-static uint32_t next_random(uint64_t *seed) {
-    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-    return (uint32_t)(*seed >> 40);
 }
 
 /* One bit in sixteen. */

@@ -1,5 +1,7 @@
 #include "host/firmware/emulated_drive.h"
 
+#include "sim/random.h"
+
 #include <string.h>
 
 enum {
@@ -70,17 +72,11 @@ static void tick(Station *station) {
     if (!drive->preempts) release_tick(drive, 0);
 }
 
-/* The top of a 64-bit linear congruential generator, with Knuth's constants. */
-static uint32_t next_random(EmulatedDrive *drive) {
-    drive->random = drive->random * 6364136223846793005U + 1442695040888963407U;
-    return (uint32_t)(drive->random >> 40);
-}
-
 static void work(Station *station, unsigned bits) {
     EmulatedDrive *drive = emulated_drive_of(station);
     /* Several pieces of work may come between two ticks, and each must have its chance. */
-    if (drive->tick_is_held && next_random(drive) % 2)
-        release_tick(drive, (uint16_t)(1 + next_random(drive) % MAX_DELAY_INSTRUCTIONS));
+    if (drive->tick_is_held && next_random(&drive->random) % 2)
+        release_tick(drive, (uint16_t)(1 + next_random(&drive->random) % MAX_DELAY_INSTRUCTIONS));
     if (runs(drive)) restart_unless(emulated_board_work(&drive->board, bits), drive);
 }
 

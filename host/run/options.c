@@ -84,9 +84,13 @@ static bool take_can_interface(RunOptions *options, const char *text, Failure *f
     return check_interface("--can", text, failure);
 }
 
+static bool check_not_empty(const char *option, const char *what, const char *text, Failure *failure) {
+    return *text || FAIL_USAGE(failure, "%s takes %s, and this one is empty", option, what);
+}
+
 static bool take_serial(RunOptions *options, const char *text, Failure *failure) {
     options->serial_port = text;
-    return *text || FAIL_USAGE(failure, "--serial takes a path, and this one is empty");
+    return check_not_empty("--serial", "a path", text, failure);
 }
 
 static bool take_baud(RunOptions *options, const char *text, Failure *failure) {
@@ -97,7 +101,7 @@ static bool take_baud(RunOptions *options, const char *text, Failure *failure) {
 
 static bool take_state(RunOptions *options, const char *text, Failure *failure) {
     options->state_folder = text;
-    return *text || FAIL_USAGE(failure, "--state takes the name of a folder, and this one is empty");
+    return check_not_empty("--state", "the name of a folder", text, failure);
 }
 
 static bool take_strict(RunOptions *options, const char *text, Failure *failure) {
@@ -107,17 +111,17 @@ static bool take_strict(RunOptions *options, const char *text, Failure *failure)
 
 static bool take_log(RunOptions *options, const char *text, Failure *failure) {
     options->log_file = text;
-    return *text || FAIL_USAGE(failure, "--log takes the name of a file, and this one is empty");
+    return check_not_empty("--log", "the name of a file", text, failure);
 }
 
 static bool take_capture(RunOptions *options, const char *text, Failure *failure) {
     options->capture_file = text;
-    return *text || FAIL_USAGE(failure, "--capture takes the name of a file, and this one is empty");
+    return check_not_empty("--capture", "the name of a file", text, failure);
 }
 
 static bool take_trace(RunOptions *options, const char *text, Failure *failure) {
     options->trace_file = text;
-    return *text || FAIL_USAGE(failure, "--trace takes the name of a file, and this one is empty");
+    return check_not_empty("--trace", "the name of a file", text, failure);
 }
 
 static bool take_trace_signals(RunOptions *options, const char *text, Failure *failure) {
@@ -139,7 +143,7 @@ static bool take_fail_on_hint(RunOptions *options, const char *text, Failure *fa
 
 static bool take_firmware(RunOptions *options, const char *text, Failure *failure) {
     options->firmware = text;
-    return *text || FAIL_USAGE(failure, "--firmware takes the name of an ELF file, and this one is empty");
+    return check_not_empty("--firmware", "the name of an ELF file", text, failure);
 }
 
 static bool take_preempt(RunOptions *options, const char *text, Failure *failure) {

@@ -51,12 +51,16 @@ uint64_t pump_slice_ns(const Rig *rig) {
     return (DRIVE_MS_A_SLICE / rig->setup.count + 1) * NS_PER_MS;
 }
 
+static uint64_t earlier_by(uint64_t time_ns, uint64_t shift_ns) {
+    return time_ns > shift_ns ? time_ns - shift_ns : 0;
+}
+
 /* The kernel stamps frames by the calendar, which can be set; so only their age is used. */
 static uint64_t arrival_ns(const Pump *pump, uint64_t stamp_ns) {
     /* In this order, a stall between the two readings makes the frame seem earlier, which trips nothing. */
     const uint64_t now_ns = present_ns(pump), calendar_ns = clock_ns(CLOCK_REALTIME);
-    const uint64_t age_ns = calendar_ns > stamp_ns ? calendar_ns - stamp_ns : 0;
-    return now_ns > age_ns ? now_ns - age_ns : 0;
+    const uint64_t age_ns = earlier_by(calendar_ns, stamp_ns);
+    return earlier_by(now_ns, age_ns);
 }
 
 /* True if the rig got there. */
@@ -98,10 +102,6 @@ static bool take_can_frame(Pump *pump) {
 static void answer_can_frame(Pump *pump) {
     rig_pass_can_frame(pump->rig, &pump->can_frame, pump->can_frame_ns);
     pump->can_frame_waits = false;
-}
-
-static uint64_t earlier_by(uint64_t time_ns, uint64_t shift_ns) {
-    return time_ns > shift_ns ? time_ns - shift_ns : 0;
 }
 
 /* On a machine that is too slow, the drives run in slow motion rather than answer ever later. */
