@@ -2,6 +2,7 @@
 
 #include "drive/bus/ethercat/chip.h"
 #include "drive/bus/ethercat/foe.h"
+#include "sim/esc/esc.h"
 
 #include <string.h>
 
@@ -99,20 +100,9 @@ EthercatExtras sii_extras(const Model *model) {
     };
 }
 
-static uint8_t crc8(const uint8_t *data, size_t size) {
-    enum { POLYNOMIAL = 0x07, TOP_BIT = 0x80 };
-    uint8_t crc = UINT8_MAX;
-    for (size_t at = 0; at < size; at++) {
-        crc ^= data[at];
-        for (int bit = 0; bit < 8; bit++)
-            crc = (uint8_t)(crc << 1 ^ (crc & TOP_BIT ? POLYNOMIAL : 0));
-    }
-    return crc;
-}
-
 void sii_set_alias(uint8_t *image, uint16_t alias) {
     put_u16(image + 2 * (size_t)WORD_ALIAS, alias);
-    put_u16(image + 2 * (size_t)WORD_CHECKSUM, crc8(image, 2 * (size_t)WORD_CHECKSUM));
+    put_u16(image + 2 * (size_t)WORD_CHECKSUM, esc_sii_checksum(image));
 }
 
 static void put_mailboxes(Builder *builder) {
@@ -129,7 +119,7 @@ static void put_header(Builder *builder) {
     put(builder, SYNC0_AS_OUTPUT | PDI_SYNC0_EVENT, 2);
     put(builder, SYNC_PULSE_10NS, 2);
     zero_until(builder, 2 * (size_t)WORD_CHECKSUM);
-    put(builder, builder->used <= builder->size ? crc8(builder->image, builder->used) : 0, 2);
+    put(builder, builder->used <= builder->size ? esc_sii_checksum(builder->image) : 0, 2);
     for (unsigned sub = 1; sub <= IDENTITY_FIELDS; sub++)
         put(builder, model_initial(builder->model, IDENTITY, sub), 4);
 

@@ -1,18 +1,7 @@
 #include "drive/dictionary/pdo_bits.h"
 
-#include "drive/base/bytes.h"
+#include "drive/base/bits.h"
 #include "drive/dictionary/extras.h"
-
-static void copy_bits(uint8_t *to, unsigned to_bit, const uint8_t *from, unsigned from_bit, unsigned count) {
-    if ((to_bit | from_bit | count) % 8 == 0) {
-        copy_bytes(to + to_bit / 8, from + from_bit / 8, count / 8);
-        return;
-    }
-    for (; count > 0; count--, to_bit++, from_bit++) {
-        const unsigned bit = (unsigned)from[from_bit / 8] >> from_bit % 8 & 1U;
-        to[to_bit / 8] = (uint8_t)((to[to_bit / 8] & ~(1U << to_bit % 8)) | bit << to_bit % 8);
-    }
-}
 
 static unsigned at_most(unsigned bits, unsigned limit) {
     return bits < limit ? bits : limit;

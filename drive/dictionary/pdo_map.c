@@ -62,7 +62,7 @@ static void compile_field(Walk *walk, const Object *object, unsigned bits) {
 }
 
 static Abort walk_mapping(Walk *walk, uint16_t index, uint32_t count) {
-    const PdoDirection direction = pdo_is_mapping(index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
+    const PdoDirection direction = pdo_direction_of(index);
     for (unsigned sub = 1; sub <= count; sub++) {
         walk->culprit = stored(walk->drive, index, sub);
         const PdoEntry entry = pdo_entry(walk->culprit);
@@ -152,8 +152,7 @@ Abort pdo_check_value(const Drive *drive, const Object *object, uint32_t value) 
     if (pdo_is_assignment(object->index))
         return is_assignable(model, value, (PdoDirection)(object->index - PDO_ASSIGNMENTS)) ? ABORT_NONE : ABORT_VALUE;
     const Object *mapped = NULL;
-    return resolve_entry(model, pdo_entry(value),
-                         pdo_is_mapping(object->index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT, &mapped);
+    return resolve_entry(model, pdo_entry(value), pdo_direction_of(object->index), &mapped);
 }
 
 static void move_walked(Drive *drive, const PdoList *list, Walk walk) {

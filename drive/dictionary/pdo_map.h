@@ -31,13 +31,26 @@ static inline bool pdo_is_mapping(uint16_t index, PdoDirection direction) {
     return index >= first && index < first + PDO_MAPPINGS_EACH_WAY;
 }
 
+static inline bool pdo_is_any_mapping(uint16_t index) {
+    return pdo_is_mapping(index, PDO_RECEIVE) || pdo_is_mapping(index, PDO_TRANSMIT);
+}
+
+static inline PdoDirection pdo_direction_of(uint16_t mapping) {
+    return pdo_is_mapping(mapping, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
+}
+
+/* CANopen's communication parameters, which lie just below each direction's mappings. */
+static inline bool pdo_is_parameter(uint16_t index) {
+    return pdo_is_any_mapping((uint16_t)(index + PDO_MAPPINGS_EACH_WAY));
+}
+
 static inline bool pdo_is_assignment(uint16_t index) {
     return index >= PDO_ASSIGNMENTS && index < PDO_ASSIGNMENTS + PDO_DIRECTIONS;
 }
 
 /* Any mapping or assignment object. */
 static inline bool pdo_is_set_up(uint16_t index) {
-    return pdo_is_mapping(index, PDO_RECEIVE) || pdo_is_mapping(index, PDO_TRANSMIT) || pdo_is_assignment(index);
+    return pdo_is_any_mapping(index) || pdo_is_assignment(index);
 }
 
 typedef struct {

@@ -27,7 +27,7 @@ const Object *sdo_last_entry(const Model *model, const Object *row) {
 }
 
 uint16_t sdo_record_type(uint16_t index) {
-    if (pdo_is_mapping(index, PDO_RECEIVE) || pdo_is_mapping(index, PDO_TRANSMIT)) return RECORD_PDO_MAPPING;
+    if (pdo_is_any_mapping(index)) return RECORD_PDO_MAPPING;
     if (index == OUTPUT_SYNC_INDEX || index == INPUT_SYNC_INDEX) return RECORD_SYNC;
     return index == IDENTITY_INDEX ? RECORD_IDENTITY : 0;
 }

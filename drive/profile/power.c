@@ -314,3 +314,9 @@ void power_bus_stopped(Axis *axis, bool lost) {
     }
     axis_command(axis);
 }
+
+bool power_drives_any_motor(const Drive *drive) {
+    for (unsigned axis = 0; axis < drive->setup.model->axis_count; axis++)
+        if (power_drives_motor(&drive->setup.axes[axis].power)) return true;
+    return false;
+}

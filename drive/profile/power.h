@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 typedef struct Axis Axis;
+typedef struct Drive Drive;
 
 /* In rising order of what they allow the motor. */
 typedef enum {
@@ -79,6 +80,8 @@ static inline bool power_is_measuring(const Power *power) {
 static inline bool power_drives_motor(const Power *power) {
     return power->phase != PHASE_FREE;
 }
+
+bool power_drives_any_motor(const Drive *drive);
 
 static inline bool power_runs_mode(const Power *power) {
     return power->phase == PHASE_RUNNING;

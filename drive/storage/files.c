@@ -198,19 +198,13 @@ static FileVerdict flash_verdict(bool succeeded) {
     return (FileVerdict){succeeded ? FILE_FINE : FILE_FLASH_FAILED};
 }
 
-static bool drives_a_motor(const Drive *drive) {
-    for (unsigned axis = 0; axis < drive->setup.model->axis_count; axis++)
-        if (power_drives_motor(&drive->setup.axes[axis].power)) return true;
-    return false;
-}
-
 static FileVerdict begin_firmware(Drive *drive) {
     FileTransfer *transfer = &drive->files.transfer;
     const ImageArea area = area_of(drive);
     if (transfer->header.body_bytes > area.max_body_bytes)
         return (FileVerdict){FILE_TOO_LARGE, {transfer->header.body_bytes, area.max_body_bytes}};
     if (!transfer->takes_firmware) return (FileVerdict){FILE_NEEDS_BOOTSTRAP};
-    if (drives_a_motor(drive)) return (FileVerdict){FILE_MOTOR_DRIVEN};
+    if (power_drives_any_motor(drive)) return (FileVerdict){FILE_MOTOR_DRIVEN};
     transfer->slot = !drive->files.active_slot;
     /* The image to fall back on is about to go. This one has shown that it can take an update. */
     return flash_verdict(files_confirm_firmware(drive) && image_begin(&area, transfer->slot));
@@ -250,7 +244,7 @@ static FileVerdict take_piece(Drive *drive, Piece piece) {
     if (piece.part == PART_HEADER) return take_header(drive);
     if (transfer->header.kind == FILE_CONFIGURATION) return take_entry(drive);
     /* An input or another bus may have enabled it since the header. */
-    if (drives_a_motor(drive)) return (FileVerdict){FILE_MOTOR_DRIVEN};
+    if (power_drives_any_motor(drive)) return (FileVerdict){FILE_MOTOR_DRIVEN};
     const ImageArea area = area_of(drive);
     fill_bytes(transfer->piece + piece.size, UINT8_MAX, FLASH_WORD_BYTES - piece.size);
     return flash_verdict(image_append(&area, transfer->slot, piece.start - FILE_HEADER_BYTES, transfer->piece));

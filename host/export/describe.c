@@ -146,8 +146,8 @@ static bool is_in_use(const Model *model, uint16_t mapping, PdoDirection directi
 bool describe_next_pdo(const Model *model, DefaultPdo *pdo) {
     const Object *end = model->objects + model->object_count;
     for (const Object *row = pdo->group ? pdo->group + 1 : model->objects; row < end; row++) {
-        const PdoDirection direction = pdo_is_mapping(row->index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
-        if (row->sub != 0 || !pdo_is_mapping(row->index, direction)) continue;
+        if (row->sub != 0 || !pdo_is_any_mapping(row->index)) continue;
+        const PdoDirection direction = pdo_direction_of(row->index);
         *pdo = (DefaultPdo){row, direction, is_in_use(model, row->index, direction), (uint8_t)row->initial.u};
         return true;
     }

@@ -69,11 +69,9 @@ static void write_comment(Xml *xml, const Object *row) {
 }
 
 static void write_flags(Xml *xml, const Object *row) {
-    const bool configures_pdos = pdo_is_assignment(row->index) || pdo_is_mapping(row->index, PDO_RECEIVE) ||
-                                 pdo_is_mapping(row->index, PDO_TRANSMIT);
     xml_open(xml, "Flags");
     xml_open(xml, "Access");
-    if (configures_pdos && (row->flags & OBJECT_WRITE)) xml_attribute(xml, "WriteRestrictions", "PreOP");
+    if (pdo_is_set_up(row->index) && (row->flags & OBJECT_WRITE)) xml_attribute(xml, "WriteRestrictions", "PreOP");
     xml_close_with(xml, "%s", describe_access(row));
     if (describe_mapping(row))
         xml_element(xml, "PdoMapping", "%s%s", row->flags & OBJECT_RX ? "R" : "", row->flags & OBJECT_TX ? "T" : "");

@@ -7,16 +7,8 @@
 
 enum { SDO_SERVER_INDEX = 0x1200 };
 
-static bool is_mapping(unsigned index) {
-    return pdo_is_mapping((uint16_t)index, PDO_RECEIVE) || pdo_is_mapping((uint16_t)index, PDO_TRANSMIT);
-}
-
-static bool is_pdo_parameter(unsigned index) {
-    return is_mapping(index + INDEX_PDO_TO_MAPPING);
-}
-
 static void mend_mapping(Description *description, Row *head) {
-    const PdoDirection direction = pdo_is_mapping(head->object.index, PDO_RECEIVE) ? PDO_RECEIVE : PDO_TRANSMIT;
+    const PdoDirection direction = pdo_direction_of(head->object.index);
     const unsigned most = head->initial.given ? (uint8_t)head->initial.bits : UINT8_MAX;
     unsigned count = 0;
     for (Row *row = head->next; row; row = row->next) {
@@ -32,7 +24,7 @@ static void mend_mapping(Description *description, Row *head) {
 void bind_pdo_contents(Description *description) {
     for (unsigned index = PDO_RECEIVE_MAPPINGS; index < PDO_TRANSMIT_MAPPINGS + PDO_MAPPINGS_EACH_WAY; index++) {
         Row *head = description_find(description, index, 0);
-        if (head && is_mapping(index)) mend_mapping(description, head);
+        if (head && pdo_is_any_mapping((uint16_t)index)) mend_mapping(description, head);
     }
 }
 
@@ -62,8 +54,8 @@ static uint32_t predefined_id(const Object *object) {
     const unsigned number = object->index % PDO_MAPPINGS_EACH_WAY;
     if (object->index == INDEX_EMERGENCY_ID) return CAN_ID_EMERGENCY;
     if (object->index == SDO_SERVER_INDEX) return object->sub == 1 ? CAN_ID_SDO_REQUEST : CAN_ID_SDO_REPLY;
-    if (!is_pdo_parameter(object->index) || number >= CANOPEN_PDOS) return 0;
-    return (object->index < INDEX_TPDO ? CAN_ID_RPDO : CAN_ID_TPDO) + number * CAN_ID_PDO_STEP;
+    if (!pdo_is_parameter(object->index) || number >= CANOPEN_PDOS) return 0;
+    return predefined_pdo_id(object->index);
 }
 
 /* A predefined id follows the node id, whether the file adds $NODEID, its own node's id or nothing. */
@@ -116,9 +108,9 @@ static void bind_canopen(Binder *binder, Model *model) {
     if (!node_id || node_id->object.signal != SIGNAL_BUS_SETTING) traits->node_id_address = 0;
     for (Row *row = NULL; (row = description_next(description, row));) {
         Object *object = &row->object;
-        if (is_pdo_parameter(object->index) && !row->bound) bind_pdo_parameter(row);
+        if (pdo_is_parameter(object->index) && !row->bound) bind_pdo_parameter(row);
         if (row->plus_node_id && object_is_stored_only(object)) bind_node_id(row, traits);
-        if (is_mapping(object->index) && object->index % PDO_MAPPINGS_EACH_WAY >= traits->pdo_count)
+        if (pdo_is_any_mapping(object->index) && object->index % PDO_MAPPINGS_EACH_WAY >= traits->pdo_count)
             traits->pdo_count = object->index % PDO_MAPPINGS_EACH_WAY + 1;
         if (object->signal != SIGNAL_COB_ID) continue;
         hold_cob_id(row);
@@ -126,7 +118,7 @@ static void bind_canopen(Binder *binder, Model *model) {
         if (!binder->describes_base) object->range = NULL;
         /* A PDO that cannot be switched off must be remapped while it is on. */
         traits->remaps_freely |=
-            is_pdo_parameter(object->index) && !(object->flags & OBJECT_WRITE) && binder->by_the_book;
+            pdo_is_parameter(object->index) && !(object->flags & OBJECT_WRITE) && binder->by_the_book;
     }
     model->canopen = traits;
     model->ethercat = (EthercatLayout){0};
@@ -166,7 +158,7 @@ void bind_bus(Binder *binder, Model *model) {
         Object *object = &row->object;
         if (pdo_is_set_up(object->index) && object->sub == 0 && !binder->describes_base) object->type = TYPE_U8;
         const bool is_number = type_bits(object->type) > 0 && type_bits(object->type) <= 32;
-        if (is_mapping(object->index) && is_number) object->signal = SIGNAL_PDO_MAPPING;
+        if (pdo_is_any_mapping(object->index) && is_number) object->signal = SIGNAL_PDO_MAPPING;
         if (pdo_is_assignment(object->index) && !description->on_can) object->signal = SIGNAL_PDO_ASSIGNMENT;
     }
     if (description->on_can)

@@ -36,7 +36,7 @@ uint16_t esi_index(EsiReader *reader, const EsiPart *part, const xmlNode *parent
     const xmlNode *node = xml_child(parent, "Index");
     if (!*xml_text(node)) esi_fail(reader, parent, "this %s has no Index", parent->name);
     const uint32_t index = esi_number(reader, node, UINT16_MAX, 0);
-    const bool is_pdo = pdo_is_mapping((uint16_t)index, PDO_RECEIVE) || pdo_is_mapping((uint16_t)index, PDO_TRANSMIT);
+    const bool is_pdo = pdo_is_any_mapping((uint16_t)index);
     uint32_t shift = 0;
     if (xml_is_true(xml_property(node, "DependOnSlot"))) shift += is_pdo ? part->pdo_shift : part->index_shift;
     if (xml_is_true(xml_property(node, "DependOnSlotGroup")))

@@ -5,7 +5,6 @@
 
 bool serve_read(WebCall *call);
 bool serve_write(WebCall *call);
-bool serve_pdos(WebCall *call);
 bool serve_save(WebCall *call);
 bool serve_factory_reset(WebCall *call);
 bool serve_restart(WebCall *call);

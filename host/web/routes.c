@@ -7,6 +7,7 @@
 #include "host/web/leases.h"
 #include "host/web/objects.h"
 #include "host/web/parameters.h"
+#include "host/web/pdos.h"
 #include "host/web/scope.h"
 
 #include <string.h>

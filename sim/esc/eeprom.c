@@ -13,10 +13,10 @@ enum {
 enum { CRC_POLYNOMIAL = 0x07, READ_BYTES = 4, WORD_BYTES = 2 };
 enum { PDI_CONTROL_ENHANCED_LINK = 1 << 9, DL_ENHANCED_LINK = 1 << 2 };
 
-static uint8_t crc8(const uint8_t *data, size_t size) {
+uint8_t esc_sii_checksum(const uint8_t *sii) {
     unsigned crc = 0xFF;
-    for (size_t i = 0; i < size; i++) {
-        crc ^= data[i];
+    for (size_t i = 0; i < SII_CHECKSUM; i++) {
+        crc ^= sii[i];
         for (int bit = 0; bit < 8; bit++)
             crc = (crc << 1 ^ (crc & 0x80 ? CRC_POLYNOMIAL : 0)) & 0xFF;
     }
@@ -27,7 +27,7 @@ static uint8_t crc8(const uint8_t *data, size_t size) {
 static unsigned load_configuration(Esc *esc) {
     const uint8_t *sii = esc->eeprom;
     uint8_t *memory = esc->memory;
-    esc->configured = crc8(sii, SII_CHECKSUM) == sii[SII_CHECKSUM];
+    esc->configured = esc_sii_checksum(sii) == sii[SII_CHECKSUM];
     memory[ESC_DL_STATUS] &= (uint8_t) ~(DL_EEPROM_LOADED | DL_ENHANCED_LINK);
     if (!esc->configured) return EEPROM_CHECKSUM_ERROR | EEPROM_NOT_LOADED;
 

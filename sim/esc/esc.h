@@ -53,3 +53,5 @@ const uint8_t *esc_eeprom(const Esc *esc, size_t *size);
 /* The checksum in its word 7 was wrong at power-up or reload. As on a real chip, the firmware is then cut off: it reads
  * zeros, and the drive stays in INIT until a master mends the word. */
 bool esc_eeprom_refused(const Esc *esc);
+/* What word 7 of an image must be: the CRC-8 of the words before it. */
+uint8_t esc_sii_checksum(const uint8_t *sii);

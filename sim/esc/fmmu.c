@@ -1,4 +1,5 @@
 /* The FMMUs, which map runs of bits in the logical address space onto a chip's memory. */
+#include "drive/base/bits.h"
 #include "sim/esc/chip.h"
 
 /* Where one FMMU and one datagram meet. */
@@ -45,13 +46,6 @@ static bool is_whole_bytes(Overlap overlap) {
 
 static Span physical_bytes(Overlap overlap) {
     return (Span){overlap.physical_bit / 8, (overlap.physical_bit + overlap.bits + 7) / 8};
-}
-
-static void copy_bits(uint8_t *to, uint32_t to_bit, const uint8_t *from, uint32_t from_bit, uint32_t bits) {
-    for (; bits > 0; bits--, to_bit++, from_bit++) {
-        const unsigned value = (unsigned)from[from_bit / 8] >> from_bit % 8 & 1U;
-        to[to_bit / 8] = (uint8_t)((to[to_bit / 8] & ~(1U << to_bit % 8)) | value << to_bit % 8);
-    }
 }
 
 static bool read_bits(Esc *esc, Overlap overlap, uint8_t *data) {

@@ -7,15 +7,6 @@
 /* The values of 1029h:01. */
 enum { ON_ERROR_LEAVE_OPERATIONAL, ON_ERROR_STAY, ON_ERROR_STOP };
 
-static bool drives_a_motor(Drive *drive) {
-    bool driven = false;
-    drive_lock(drive);
-    for (unsigned n = 0; n < drive->setup.model->axis_count; n++)
-        driven = driven || power_drives_motor(&drive->setup.axes[n].power);
-    drive_unlock(drive);
-    return driven;
-}
-
 static bool takes_commands(uint8_t state) {
     return state == NMT_PRE_OPERATIONAL || state == NMT_OPERATIONAL;
 }
@@ -36,7 +27,10 @@ static void enter(Canopen *canopen, NmtState state, uint8_t command) {
     if (takes_commands(state)) {
         drive_set_bus_state(drive, canopen->attended ? BUS_OPERATIONAL : BUS_CONFIGURING, connection_is_lost(canopen));
     } else {
-        drive_set_bus_state(drive, BUS_DOWN, drives_a_motor(drive));
+        drive_lock(drive);
+        const bool driven = power_drives_any_motor(drive);
+        drive_unlock(drive);
+        drive_set_bus_state(drive, BUS_DOWN, driven);
         sdo_server_reset(&canopen->sdo);
     }
     rpdo_configure(canopen, true);

@@ -11,22 +11,15 @@ uint32_t parameter(const Drive *drive, uint16_t index, unsigned sub, uint32_t ot
     return object && !object_is_stored_only(object) ? dictionary_stored(drive, object).u : otherwise;
 }
 
-static bool is_pdo(uint16_t index, uint16_t first) {
-    return index >= first && index < first + PDO_MAPPINGS_EACH_WAY;
-}
-
-/* As it is held. */
-static uint32_t predefined_id(uint16_t index) {
+/* As the dictionary holds it, so without the node id. */
+static uint32_t default_cob_id(uint16_t index) {
     if (index >= INDEX_RPDO && index % PDO_MAPPINGS_EACH_WAY >= CANOPEN_PDOS) return COB_INVALID;
-    if (is_pdo(index, INDEX_RPDO))
-        return COB_PLUS_NODE_ID | (CAN_ID_RPDO + CAN_ID_PDO_STEP * (index - (unsigned)INDEX_RPDO));
-    if (is_pdo(index, INDEX_TPDO))
-        return COB_PLUS_NODE_ID | (CAN_ID_TPDO + CAN_ID_PDO_STEP * (index - (unsigned)INDEX_TPDO));
+    if (pdo_is_parameter(index)) return COB_PLUS_NODE_ID | predefined_pdo_id(index);
     return index == INDEX_EMERGENCY_ID ? COB_PLUS_NODE_ID | CAN_ID_EMERGENCY : CAN_ID_SYNC;
 }
 
 uint32_t parameter_cob_id(const Drive *drive, uint16_t index, unsigned sub) {
-    return cob_id_for_node(parameter(drive, index, sub, predefined_id(index)), drive->bus.node_id);
+    return cob_id_for_node(parameter(drive, index, sub, default_cob_id(index)), drive->bus.node_id);
 }
 
 uint32_t parameter_ticks(const Drive *drive, uint16_t index, unsigned sub, uint16_t unit_us) {
@@ -73,7 +66,8 @@ static bool is_well_formed(uint32_t cob_id) {
 /* Of a PDO or the emergency message. The predefined id is held without the node id. */
 static Abort check_cob_id(const Drive *drive, const Object *object, uint32_t *value) {
     const uint32_t id_bits = COB_EXTENDED | COB_EXTENDED_ID;
-    const uint32_t old = parameter_cob_id(drive, object->index, object->sub), predefined = predefined_id(object->index);
+    const uint32_t old = parameter_cob_id(drive, object->index, object->sub),
+                   predefined = default_cob_id(object->index);
     const bool valid = !(*value & COB_INVALID);
     const bool moves_while_valid = valid && !(old & COB_INVALID) && ((old ^ *value) & id_bits);
     if (!is_well_formed(*value) || (valid && is_restricted(*value))) return ABORT_VALUE;
@@ -129,8 +123,7 @@ static Abort check_consumer(const Drive *drive, const Object *object, uint32_t v
 Abort parameter_check(const Drive *drive, const Object *object, ObjectValue *value) {
     if (object->signal == SIGNAL_PDO_MAPPING) return check_mapping(drive, object, value->u);
     if (object->signal == SIGNAL_COB_ID) return check_cob_id(drive, object, &value->u);
-    if (is_pdo(object->index, INDEX_RPDO) || is_pdo(object->index, INDEX_TPDO))
-        return check_pdo_parameter(drive, object, value->u);
+    if (pdo_is_parameter(object->index)) return check_pdo_parameter(drive, object, value->u);
     switch (object->index) {
     case INDEX_SYNC_ID:
         return !is_well_formed(value->u) || is_restricted(value->u) || (value->u & COB_SYNC_PRODUCER) ? ABORT_VALUE

@@ -54,6 +54,12 @@ enum {
     INDEX_LAST_COMMUNICATION = 0x1FFF,
 };
 
+/* The predefined id of one of the first four PDOs each way, by its communication parameter. Add the node id. */
+static inline uint32_t predefined_pdo_id(unsigned index) {
+    return index < INDEX_TPDO ? CAN_ID_RPDO + CAN_ID_PDO_STEP * (index - INDEX_RPDO)
+                              : CAN_ID_TPDO + CAN_ID_PDO_STEP * (index - INDEX_TPDO);
+}
+
 enum { PDO_SUB_ID = 1, PDO_SUB_TYPE = 2, PDO_SUB_INHIBIT = 3, PDO_SUB_TIMER = 5, PDO_SUB_SYNC_START = 6 };
 
 /* Transmission types. Those from 1 to the last cyclic one count SYNCs. */

@@ -79,8 +79,7 @@ Abort command_write(Drive *drive, const Object *object, uint32_t bits) {
 
 static Abort restart(Drive *drive) {
     if (master_is_cycling(drive)) return ABORT_LOCAL_CONTROL;
-    for (unsigned axis = 0; axis < drive->setup.model->axis_count; axis++)
-        if (power_drives_motor(&drive->setup.axes[axis].power)) return ABORT_DEVICE_STATE;
+    if (power_drives_any_motor(drive)) return ABORT_DEVICE_STATE;
     drive->restart_requested = true;
     return ABORT_NONE;
 }
