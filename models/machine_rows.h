@@ -6,8 +6,6 @@
 #include "drive/service/panel.h"
 #include "models/rows.h"
 
-enum { PANEL_INDEX = 0x5F42 };
-
 /* clang-format off */
 #define JOG_CHOICE(state) {state, JOG_REQUEST(state)}
 static const Unit jog_requests = CHOICES(BASE_CHOICE, JOG_CHOICE(JOG_OFF), JOG_CHOICE(JOG_HOLD), JOG_CHOICE(JOG_FORWARD),

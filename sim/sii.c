@@ -2,6 +2,7 @@
 
 #include "drive/bus/ethercat/chip.h"
 #include "drive/bus/ethercat/foe.h"
+#include "drive/dictionary/indexes.h"
 #include "sim/esc/esc.h"
 
 #include <string.h>
@@ -15,7 +16,6 @@ enum {
     WORD_EEPROM_SIZE = 0x3E,
 };
 
-enum { DEVICE_NAME = 0x1008, IDENTITY = 0x1018, IDENTITY_FIELDS = 4 };
 enum { PDI_SPI = 0x80, SYNC0_AS_OUTPUT = 1 << 10, SYNC_PULSE_10NS = 100 };
 enum { PROTOCOL_COE = 1 << 2, PROTOCOL_FOE = 1 << 3 };
 enum { SII_VERSION = 1, BYTES_PER_KIBIT = 128, MAX_STRINGS = 255, MAX_STRING_BYTES = 255 };
@@ -83,7 +83,7 @@ EthercatExtras sii_extras(const Model *model) {
     /* The master chooses the cycle: a factor of 1 makes SYNC0 follow it. */
     static const ClockMode clock_modes[] = {{"FreeRun"}, {"DC", (SYNC_UNIT_ON | SYNC0_ON) << 8, .sync0_factor = 1}};
     if (model->ethercat.extras) return *model->ethercat.extras;
-    const Object *row = dictionary_find(model, DEVICE_NAME, 0);
+    const Object *row = dictionary_find(model, DEVICE_NAME_INDEX, 0);
     const char *name = row && object_text(row) ? object_text(row) : model->name;
     return (EthercatExtras){
         .type = name,
@@ -121,7 +121,7 @@ static void put_header(Builder *builder) {
     zero_until(builder, 2 * (size_t)WORD_CHECKSUM);
     put(builder, builder->used <= builder->size ? esc_sii_checksum(builder->image) : 0, 2);
     for (unsigned sub = 1; sub <= IDENTITY_FIELDS; sub++)
-        put(builder, model_initial(builder->model, IDENTITY, sub), 4);
+        put(builder, model_initial(builder->model, IDENTITY_INDEX, sub), 4);
 
     zero_until(builder, 2 * (size_t)WORD_BOOT_MAILBOX);
     if (has_foe) put_mailboxes(builder);

@@ -24,6 +24,10 @@ const Object *dictionary_find(const Model *model, uint16_t index, uint8_t sub) {
     return object && object->index == index && object->sub == sub ? object : NULL;
 }
 
+const Object *dictionary_find_address(const Model *model, uint32_t address) {
+    return dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
+}
+
 Abort dictionary_lookup(const Model *model, uint16_t index, uint8_t sub, const Object **object) {
     *object = dictionary_find(model, index, sub);
     if (*object) return ABORT_NONE;
@@ -51,7 +55,7 @@ const Object *dictionary_row(const Drive *drive, uint32_t address) {
     const Model *model = drive->setup.model;
     for (unsigned n = model->object_count; n < model_row_count(model); n++)
         if (object_address(&model->objects[n]) == address) return &model->objects[n];
-    return dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
+    return dictionary_find_address(model, address);
 }
 
 ObjectValue dictionary_stored(const Drive *drive, const Object *object) {

@@ -10,7 +10,9 @@ enum { SOFTWARE_VERSION_INDEX = 0x100A };
 
 /* NULL if there is no such row. */
 const Object *dictionary_find(const Model *model, uint16_t index, uint8_t sub);
-/* The same, and says which half of the address is unknown. */
+/* The same by an address: index << 8 | sub-index. */
+const Object *dictionary_find_address(const Model *model, uint32_t address);
+/* As dictionary_find, and says which half of the address is unknown. */
 Abort dictionary_lookup(const Model *model, uint16_t index, uint8_t sub, const Object **object);
 
 /* As object_size, except that the software version is as long as the active firmware image's. */
@@ -31,8 +33,7 @@ void dictionary_put(Drive *drive, const Object *object, uint32_t bits);
 ObjectValue dictionary_stored(const Drive *drive, const Object *object);
 /* For a model's hooks: changes a value with no checks, and acts on it. The caller holds the lock. */
 void dictionary_assign(Drive *drive, const Object *object, ObjectValue value);
-/* For a model's hooks, which know that the row exists, if only as a hidden one. An address is index << 8 | sub-index.
- */
+/* For a model's hooks, which know that the row exists, if only as a hidden one. */
 const Object *dictionary_row(const Drive *drive, uint32_t address);
 ObjectValue dictionary_stored_at(const Drive *drive, uint32_t address);
 /* For a hook that has changed the gearing or the motor: objects keep their numbers, which now mean something else. */

@@ -56,6 +56,10 @@ bool object_has_range(const Object *object) {
     return range.min.u != 0 || range.max.u != 0;
 }
 
+unsigned object_choice_count(const Object *object) {
+    return object->unit && object->unit->base == BASE_CHOICE ? object->unit->choice_count : 0;
+}
+
 bool object_is_stored_only(const Object *object) {
     return object->signal == SIGNAL_NONE;
 }

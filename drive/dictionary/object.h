@@ -161,6 +161,8 @@ const char *object_text(const Object *object);
 /* Both ends are 0 if it has none. */
 ObjectRange object_range(const Object *object);
 bool object_has_range(const Object *object);
+/* How many values its unit lists as the only ones that it takes; 0 if it is not limited to a list. */
+unsigned object_choice_count(const Object *object);
 bool object_is_stored_only(const Object *object);
 /* True if the value comes from the running drive, so that `initial` means nothing. */
 bool object_is_measured(const Object *object);

@@ -1,13 +1,14 @@
 #include "drive/dictionary/sdo_complete.h"
 
 #include "drive/base/bytes.h"
+#include "drive/dictionary/indexes.h"
 #include "drive/dictionary/pdo_map.h"
 #include "drive/dictionary/sdo.h"
 #include "drive/drive.h"
 
 enum { COUNT_BYTES = 2 };
 enum { RECORD_PDO_MAPPING = 0x21, RECORD_IDENTITY = 0x23, RECORD_SYNC = 0x29 };
-enum { IDENTITY_INDEX = 0x1018, OUTPUT_SYNC_INDEX = 0x1C32, INPUT_SYNC_INDEX = 0x1C33 };
+enum { OUTPUT_SYNC_INDEX = 0x1C32, INPUT_SYNC_INDEX = 0x1C33 };
 
 /* The entries that a download covers, and their bytes. */
 typedef struct {

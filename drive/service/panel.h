@@ -6,6 +6,9 @@
 
 typedef struct Drive Drive;
 
+/* The object that shows the digits and takes the keys. */
+enum { PANEL_INDEX = 0x5F42 };
+
 enum { PANEL_DIGITS = 6, PANEL_DOT = 0x80, PANEL_MONITORS = 7, PANEL_EDIT_DIGITS = 10 };
 
 /* The numbers are those of the object. */

@@ -34,7 +34,7 @@ uint32_t config_body_bytes(const Model *model) {
 }
 
 FileVerdict config_check(const Model *model, ConfigEntry entry, uint32_t lowest_address) {
-    const Object *row = dictionary_find(model, (uint16_t)(entry.address >> 8), (uint8_t)entry.address);
+    const Object *row = dictionary_find_address(model, entry.address);
     if (!row || !(row->flags & OBJECT_SAVED) || row->type != entry.type || entry.address < lowest_address)
         return (FileVerdict){FILE_BAD_OBJECT, {entry.address}};
     if (object_check_value(row, entry.value) != ABORT_NONE)

@@ -41,7 +41,7 @@ static bool append_entry(const RecordArea *area, RecordWriter *writer, ConfigEnt
 
 /* Another version of the firmware may have written the entry, for a row that has since changed or gone. */
 static void preset(Drive *drive, ConfigEntry entry) {
-    const Object *object = dictionary_find(drive->setup.model, (uint16_t)(entry.address >> 8), (uint8_t)entry.address);
+    const Object *object = dictionary_find_address(drive->setup.model, entry.address);
     if (!object || !(object->flags & OBJECT_SAVED)) return;
     if (drive->setup.keep_pinned && (object->flags & OBJECT_PINNED)) return;
     const bool same_kind = (entry.type == TYPE_F32) == (object->type == TYPE_F32);

@@ -2,12 +2,11 @@
 
 #include "drive/base/bytes.h"
 #include "drive/dictionary/dictionary.h"
+#include "drive/dictionary/indexes.h"
 #include "host/control/requests.h"
 #include "sim/rig/processor.h"
 
 #include <string.h>
-
-enum { CONTROLWORD_INDEX = 0x6040 };
 
 typedef struct {
     Rig *rig;
@@ -69,7 +68,7 @@ static bool serve_access(PageRequest *request) {
     for (size_t i = 0; i < json_array_size(accesses); i++) {
         const json_t *access = json_array_get(accesses, i), *written = json_array_get(access, 1);
         const json_int_t address = json_integer_value(json_array_get(access, 0));
-        const Object *object = dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
+        const Object *object = dictionary_find_address(model, (uint32_t)address);
         uint8_t data[PAGE_OBJECT_BYTES + sizeof(uint64_t)] = {0};
         size_t size = 0;
         if (!object || (written && !protocol_take_bytes(written, data, PAGE_OBJECT_BYTES, &size)))

@@ -5,6 +5,7 @@
 #include "drive/bus/canopen/traits.h"
 #include "drive/bus/link.h"
 #include "drive/bus/modbus/map.h"
+#include "drive/dictionary/indexes.h"
 #include "drive/dictionary/signal.h"
 #include "host/import/wide_text.h"
 #include "sim/sii.h"
@@ -15,12 +16,12 @@
 #include <stdlib.h>
 
 Identity describe_identity(const Model *model) {
-    const Object *name = dictionary_find(model, OBJECT_DEVICE_NAME, 0);
+    const Object *name = dictionary_find(model, DEVICE_NAME_INDEX, 0);
     return (Identity){
-        .vendor_id = model_initial(model, OBJECT_IDENTITY, 1),
-        .product_code = model_initial(model, OBJECT_IDENTITY, 2),
-        .revision = model_initial(model, OBJECT_IDENTITY, 3),
-        .serial = model_initial(model, OBJECT_IDENTITY, 4),
+        .vendor_id = model_initial(model, IDENTITY_INDEX, 1),
+        .product_code = model_initial(model, IDENTITY_INDEX, 2),
+        .revision = model_initial(model, IDENTITY_INDEX, 3),
+        .serial = model_initial(model, IDENTITY_INDEX, 4),
         .device_name = name && name->text ? name->text : model->name,
     };
 }
@@ -100,10 +101,6 @@ ObjectValue describe_default(const Model *model, const Object *object) {
 
 bool describe_follows_node_id(const Object *object) {
     return object->signal == SIGNAL_COB_ID && cob_id_follows_node(object->initial.u);
-}
-
-unsigned describe_choice_count(const Object *object) {
-    return object->unit && object->unit->base == BASE_CHOICE ? object->unit->choice_count : 0;
 }
 
 int64_t describe_integer(const Object *object, ObjectValue value) {

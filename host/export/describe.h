@@ -7,8 +7,6 @@
 #include <jansson.h>
 #include <stdio.h>
 
-enum { OBJECT_DEVICE_TYPE = 0x1000, OBJECT_DEVICE_NAME = 0x1008, OBJECT_IDENTITY = 0x1018 };
-
 typedef struct {
     uint32_t vendor_id, product_code, revision, serial;
     const char *device_name;
@@ -46,8 +44,6 @@ bool describe_takes_drive_number(const Model *model, const Object *object);
 ObjectValue describe_default(const Model *model, const Object *object);
 /* Its default is a COB-ID to which the node id is added. */
 bool describe_follows_node_id(const Object *object);
-/* The only values that the object takes; 0 if it is not limited to a list. */
-unsigned describe_choice_count(const Object *object);
 int64_t describe_integer(const Object *object, ObjectValue value);
 /* In decimal; a float has the fewest digits that give it back. */
 NumberText describe_number(const Object *object, ObjectValue value);

@@ -2,14 +2,14 @@
 #include "drive/base/bytes.h"
 #include "drive/bus/canopen/protocol.h"
 #include "drive/bus/canopen/traits.h"
+#include "drive/dictionary/indexes.h"
 #include "drive/dictionary/sdo_complete.h"
 #include "host/export/describe.h"
 #include "host/export/formats.h"
 
 #include <inttypes.h>
 
-enum { CODE_VARIABLE = 7, CODE_ARRAY = 8, CODE_RECORD = 9 };
-enum { ERROR_REGISTER = 0x1001, FIRST_MANUFACTURER = 0x2000, LAST_MANUFACTURER = 0x5FFF };
+enum { ERROR_REGISTER = 0x1001 };
 
 typedef enum { LIST_MANDATORY, LIST_OPTIONAL, LIST_MANUFACTURER } ObjectList;
 
@@ -103,7 +103,7 @@ static void put_variable(const Model *model, const Object *object, const char *n
 static bool is_array(const Model *model, const Object *group) {
     enum { FIRST_SDO_PARAMETER = 0x1200 };
     const bool standard_record =
-        group->index == OBJECT_IDENTITY ||
+        group->index == IDENTITY_INDEX ||
         (group->index >= FIRST_SDO_PARAMETER && group->index < PDO_TRANSMIT_MAPPINGS + PDO_MAPPINGS_EACH_WAY);
     return !standard_record && sdo_is_array(model, group);
 }
@@ -126,10 +126,10 @@ static void put_object(const Model *model, const Object *first, FILE *out) {
 
 static bool heads_object_in(const Object *row, ObjectList list) {
     if (row->sub != 0) return false;
-    if (row->index == OBJECT_DEVICE_TYPE || row->index == ERROR_REGISTER || row->index == OBJECT_IDENTITY)
+    if (row->index == DEVICE_TYPE_INDEX || row->index == ERROR_REGISTER || row->index == IDENTITY_INDEX)
         return list == LIST_MANDATORY;
     return list ==
-           (row->index >= FIRST_MANUFACTURER && row->index <= LAST_MANUFACTURER ? LIST_MANUFACTURER : LIST_OPTIONAL);
+           (row->index >= FIRST_VENDOR_INDEX && row->index < FIRST_PROFILE_INDEX ? LIST_MANUFACTURER : LIST_OPTIONAL);
 }
 
 static void put_list(const Model *model, ObjectList list, const char *section, FILE *out) {

@@ -1,6 +1,7 @@
 /* The EtherCAT slave information file. Whatever the EEPROM also says is read from its image, so the two agree. */
 #include "drive/base/bytes.h"
 #include "drive/bus/ethercat/foe.h"
+#include "drive/dictionary/indexes.h"
 #include "host/export/describe.h"
 #include "host/export/esi_dictionary.h"
 #include "host/export/formats.h"
@@ -124,7 +125,7 @@ static void write_clock_modes(Xml *xml, const EthercatExtras *extras) {
 static void write_device(Xml *xml, const Model *model, const uint8_t *sii) {
     const Identity identity = describe_identity(model);
     const EthercatExtras extras = sii_extras(model);
-    const uint32_t device_type = model_initial(model, OBJECT_DEVICE_TYPE, 0);
+    const uint32_t device_type = model_initial(model, DEVICE_TYPE_INDEX, 0);
     xml_open(xml, "Device");
     xml_attribute(xml, "Physics", "YY");
     xml_open(xml, "Type");

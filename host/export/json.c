@@ -24,8 +24,8 @@ static json_t *value_json(const Object *object, ObjectValue value) {
 }
 
 static json_t *choices_json(const Object *object) {
-    json_t *choices = describe_choice_count(object) ? json_array() : json_null();
-    for (unsigned i = 0; i < describe_choice_count(object); i++)
+    json_t *choices = object_choice_count(object) ? json_array() : json_null();
+    for (unsigned i = 0; i < object_choice_count(object); i++)
         choices = append(choices, json_integer(object->unit->choices[i].value));
     return choices;
 }

@@ -1,3 +1,4 @@
+#include "drive/base/bytes.h"
 #include "host/export/describe.h"
 #include "host/export/formats.h"
 
@@ -49,7 +50,7 @@ static void put_default(const Model *model, const Object *object, FILE *out) {
 }
 
 static void put_range(const Object *object, FILE *out) {
-    const unsigned choice_count = describe_choice_count(object);
+    const unsigned choice_count = object_choice_count(object);
     for (unsigned i = 0; i < choice_count; i++)
         fprintf(out, "%s%" PRId32, i ? ", " : "", object->unit->choices[i].value);
     if (choice_count == 0 && object_has_range(object))
@@ -68,7 +69,7 @@ static void put_marks(const Object *object, FILE *out) {
         {object->flags & OBJECT_WHEN_DISABLED, "when disabled"},
     };
     const char *separator = "";
-    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
         if (!marks[i].applies) continue;
         fprintf(out, "%s%s", separator, marks[i].name);
         separator = ", ";

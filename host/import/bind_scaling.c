@@ -1,4 +1,5 @@
 /* What a position unit is: by the file's factor group and SI units where they say, and else by assumption. */
+#include "drive/base/bytes.h"
 #include "host/import/binder.h"
 
 #include <math.h>
@@ -89,7 +90,7 @@ static const Unit *si_unit(Description *description, unsigned index, unsigned by
 static uint32_t speed_limit(const Description *description, unsigned shift) {
     static const uint16_t indexes[] = {PROFILE_VELOCITY, TARGET_VELOCITY};
     uint32_t highest = 0;
-    for (size_t i = 0; i < sizeof indexes / sizeof *indexes; i++) {
+    for (size_t i = 0; i < COUNT_OF(indexes); i++) {
         const Row *row = description_find(description, indexes[i] + shift, 0);
         if (row_is_group(row)) row = row->next;
         if (!row) continue;
@@ -194,7 +195,7 @@ void bind_chosen_scaling(Binder *binder) {
     static const Signal terms[] = {SIGNAL_FEED_UNITS, SIGNAL_FEED_REVS, SIGNAL_GEAR_MOTOR_REVS, SIGNAL_GEAR_SHAFT_REVS};
     const uint32_t units_per_rev = binder->options->units_per_rev;
     for (unsigned axis = 0; units_per_rev && axis < binder->axis_count; axis++)
-        for (size_t i = 0; i < sizeof terms / sizeof *terms; i++)
+        for (size_t i = 0; i < COUNT_OF(terms); i++)
             if (!set_term(binder, terms[i], axis, i == 0 ? units_per_rev : 1))
                 bind_term(binder, NULL, terms[i], i == 0 ? units_per_rev : 1, axis);
 }

@@ -73,10 +73,6 @@ static bool pack_firmware(const Arguments *arguments, Failure *failure) {
     return packed;
 }
 
-static const Object *row_of(const Model *model, ConfigEntry entry) {
-    return dictionary_find(model, (uint16_t)(entry.address >> 8), (uint8_t)entry.address);
-}
-
 /* Here and below, `values` has one element for each of the model's rows. */
 static bool take_entries(const Model *model, const char *path, const PackedFile *file, ObjectValue *values,
                          Failure *failure) {
@@ -88,8 +84,8 @@ static bool take_entries(const Model *model, const char *path, const PackedFile 
         const FileRefusal refusal = config_check(model, entry, lowest_address).refusal;
         if (refusal)
             return FAIL_USAGE(failure, "cannot use '%s': %s: %s", path, file_refusal_text(refusal),
-                              words_for_object(model, (uint16_t)(entry.address >> 8), (uint8_t)entry.address).text);
-        values[row_of(model, entry) - model->objects] = entry.value;
+                              words_for_address(model, entry.address).text);
+        values[dictionary_find_address(model, entry.address) - model->objects] = entry.value;
         lowest_address = entry.address + 1;
     }
     return true;
@@ -149,7 +145,7 @@ static bool pack_configuration(const Arguments *arguments, Failure *failure) {
 
 /* `model` is NULL if this program does not know it. */
 static void show_entry(const Model *model, ConfigEntry entry) {
-    const Object *row = model ? row_of(model, entry) : NULL;
+    const Object *row = model ? dictionary_find_address(model, entry.address) : NULL;
     printf("%04X:%02X=%s", entry.address >> 8, (uint8_t)entry.address,
            describe_number(&(Object){.type = entry.type}, entry.value).text);
     if (row) printf("\t%s", row->name);

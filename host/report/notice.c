@@ -32,10 +32,6 @@ void notice_add(Notice *notice, const char *format, ...) {
     va_end(arguments);
 }
 
-static const Object *object_at(const Model *model, uint32_t address) {
-    return dictionary_find(model, (uint16_t)(address >> 8), (uint8_t)address);
-}
-
 static void bus_state(Notice *notice, const Model *model, const uint32_t *values) {
     (void)model;
     notice_add(notice, "EtherCAT %s -> %s", words_for_bus_state(values[0]), words_for_bus_state(values[1]));
@@ -128,7 +124,7 @@ static void add_choices(Notice *notice, const Object *object, uint32_t abort) {
 
 static void sdo_refused(Notice *notice, const Model *model, const uint32_t *values) {
     const uint32_t abort = values[1];
-    const Object *object = object_at(model, values[0]);
+    const Object *object = dictionary_find_address(model, values[0]);
     notice_add(notice, "SDO %s of %s refused with abort 0x%08X: %s", values[2] ? "write" : "read",
                words_for_address(model, values[0]).text, abort, words_for_abort(abort));
     add_range(notice, object, abort);
@@ -146,7 +142,7 @@ static void sdo_refused(Notice *notice, const Model *model, const uint32_t *valu
 
 static void value_ignored(Notice *notice, const Model *model, const uint32_t *values) {
     enum { PACKED_TARGET_SUB = 3 }; /* of a drive with two wheels */
-    const Object *object = object_at(model, values[0]);
+    const Object *object = dictionary_find_address(model, values[0]);
     notice_add(notice, "ignored the value %s for %s: %s",
                object ? describe_number(object, (ObjectValue){.u = values[2]}).text : "stored",
                words_for_address(model, values[0]).text,
@@ -261,7 +257,7 @@ static void file_stored(Notice *notice, const Model *model, const uint32_t *valu
 
 static void file_refused(Notice *notice, const Model *model, const uint32_t *values) {
     const uint32_t first = values[1], second = values[2];
-    const Object *object = object_at(model, first);
+    const Object *object = dictionary_find_address(model, first);
     notice_add(notice, "refused to %s a file: %s", values[3] ? "take" : "send", file_refusal_text(values[0]));
     switch (values[0]) {
     case FILE_NOT_OURS: notice_add(notice, " ('drive402 pack' makes them)"); break;
@@ -300,8 +296,8 @@ static void modbus_refused(Notice *notice, const Model *model, const uint32_t *v
         notice_add(notice, "the number of registers is wrong");
     else
         notice_add(notice, "%s", words_for_abort(abort));
-    add_range(notice, object_at(model, values[2]), abort);
-    add_choices(notice, object_at(model, values[2]), abort);
+    add_range(notice, dictionary_find_address(model, values[2]), abort);
+    add_choices(notice, dictionary_find_address(model, values[2]), abort);
 }
 
 static void modbus_stopped(Notice *notice, const Model *model, const uint32_t *values) {

@@ -94,7 +94,7 @@ static Bounds type_bounds(const Object *object) {
 bool name_refusal(const Model *model, const Object *object, Abort abort, Failure *failure) {
     failure_set(failure, EXIT_USAGE, "%s refused with abort 0x%08X: %s",
                 words_for_object(model, object->index, object->sub).text, abort, words_for_abort(abort));
-    const unsigned choices = describe_choice_count(object);
+    const unsigned choices = object_choice_count(object);
     const bool out_of_range = abort == ABORT_TOO_HIGH || abort == ABORT_TOO_LOW;
     if (abort == ABORT_VALUE || out_of_range)
         for (unsigned i = 0; i < choices; i++)

@@ -119,7 +119,7 @@ static bool read_state(const WebCall *call, ScopeRecord *record) {
     if (record->state > SCOPE_BAD_CHANNEL || record->channels > SCOPE_CHANNELS) record->state = SCOPE_BAD_CHANNEL;
     for (unsigned i = 0; record->state != SCOPE_BAD_CHANNEL && i < record->channels; i++) {
         const uint32_t address = access_value(&reads[i]).u;
-        record->objects[i] = dictionary_find(call->model, (uint16_t)(address >> 8), (uint8_t)address);
+        record->objects[i] = dictionary_find_address(call->model, address);
         if (!record->objects[i]) record->state = SCOPE_BAD_CHANNEL;
     }
     if (record->state == SCOPE_BAD_CHANNEL) record->channels = 0;

@@ -1,6 +1,7 @@
 #include "host/web/web.h"
 
 #include "drive/base/bytes.h"
+#include "drive/service/panel.h"
 #include "host/base/clock.h"
 #include "host/control/views.h"
 #include "host/import/wide_text.h"
@@ -12,8 +13,6 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/random.h>
-
-enum { PANEL_KEYS_INDEX = 0x5F42 };
 
 void backend_sleep(double seconds) {
     const struct timespec pause = timespec_from_ns((uint64_t)(seconds * NS_PER_S));
@@ -58,7 +57,7 @@ bool web_outcome(bool succeeded, Failure *failure) {
 
 bool web_needs_control(const Model *model, const Object *object) {
     if (!model->axis_count || !(object->flags & OBJECT_WRITE)) return false;
-    const bool is_panel_key = object->index == PANEL_KEYS_INDEX && object->signal == SIGNAL_MODEL; /* they can jog */
+    const bool is_panel_key = object->index == PANEL_INDEX && object->signal == SIGNAL_MODEL; /* they can jog */
     return command_moves_axis(object) || object->signal == SIGNAL_EXPERIMENT || is_panel_key;
 }
 

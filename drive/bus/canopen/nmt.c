@@ -38,8 +38,7 @@ static void enter(Canopen *canopen, NmtState state, uint8_t command) {
 }
 
 static const Object *node_id_object(const Canopen *canopen) {
-    const uint32_t address = canopen->traits->node_id_address;
-    return dictionary_find(canopen->drive->setup.model, (uint16_t)(address >> 8), (uint8_t)address);
+    return dictionary_find_address(canopen->drive->setup.model, canopen->traits->node_id_address);
 }
 
 static uint8_t chosen_node_id(const Canopen *canopen) {

@@ -1,6 +1,7 @@
 #include "drive/bus/ethercat/sdo_info.h"
 
 #include "drive/base/bytes.h"
+#include "drive/dictionary/indexes.h"
 #include "drive/dictionary/pdo_map.h"
 #include "drive/dictionary/sdo_complete.h"
 #include "drive/drive.h"
@@ -27,7 +28,6 @@ enum {
 enum { INDEX_BYTES = 2 };
 
 enum { LIST_LENGTHS, LIST_ALL, LIST_RX, LIST_TX, LIST_BACKUP, LIST_SETTINGS, LIST_TYPES };
-enum { CODE_VARIABLE = 7, CODE_ARRAY = 8, CODE_RECORD = 9 };
 
 /* Bits 0 to 2 ask for what every description holds. */
 enum { INFO_BASICS = 0x07, INFO_DEFAULT = 0x10, INFO_MINIMUM = 0x20, INFO_MAXIMUM = 0x40 };

@@ -29,9 +29,8 @@ bool command_is_allowed(const Drive *drive, const Object *object) {
 
 /* These are in no PDO, but a measurement shakes the motor, and the panel's keys reach the jog and the mode. */
 static bool starts_motion(const Object *object, uint32_t bits) {
-    enum { PANEL_KEYS_INDEX = 0x5F42 };
-    return bits != 0 && (object->signal == SIGNAL_EXPERIMENT ||
-                         (object->signal == SIGNAL_MODEL && object->index == PANEL_KEYS_INDEX));
+    return bits != 0 &&
+           (object->signal == SIGNAL_EXPERIMENT || (object->signal == SIGNAL_MODEL && object->index == PANEL_INDEX));
 }
 
 bool command_may_write(const Drive *drive, const Object *object, uint32_t bits) {

@@ -4,6 +4,7 @@
 #include "drive/bus/modbus/axis_view.h"
 #include "drive/bus/modbus/modbus.h"
 #include "drive/bus/modbus/table.h"
+#include "drive/dictionary/indexes.h"
 #include "drive/drive.h"
 
 enum { MAP_MARK = 0xD402, MAP_VERSION = 1 };
@@ -62,7 +63,7 @@ static const ModbusRegister axis_registers[] = {
 /* clang-format on */
 static const ModbusMap axis_map = {axis_registers, COUNT_OF(axis_registers)};
 
-enum { AXIS_STRIDE = 100, AXIS_INDEX_STRIDE = 0x800, ROW_VALUES = 10000 };
+enum { AXIS_STRIDE = 100, ROW_VALUES = 10000 };
 
 /* The axis whose block a request starts in, counting from 1; 0 for none. */
 static unsigned axis_at(const Modbus *modbus, Registers registers) {
@@ -71,7 +72,7 @@ static unsigned axis_at(const Modbus *modbus, Registers registers) {
 }
 
 static uint16_t index_offset(unsigned axis) {
-    return (uint16_t)((axis - 1) * AXIS_INDEX_STRIDE);
+    return (uint16_t)((axis - 1) * AXIS_INDEX_STEP);
 }
 
 static Registers counted_from(Registers registers, unsigned origin) {

@@ -102,10 +102,6 @@ static uint16_t shown_flags(const Object *object) {
     return (uint16_t)shown;
 }
 
-static unsigned choice_count(const Object *object) {
-    return object->unit && object->unit->base == BASE_CHOICE ? object->unit->choice_count : 0;
-}
-
 Outcome window_read_description(Modbus *modbus, uint8_t *image) {
     const Object *object = NULL;
     const Outcome outcome = find_selected(modbus, &object);
@@ -119,7 +115,7 @@ Outcome window_read_description(Modbus *modbus, uint8_t *image) {
     rtu_put_pair(REGISTER_AT(image, ROW_DEFAULT), object->initial.u);
     rtu_put_pair(REGISTER_AT(image, ROW_MINIMUM), object_range(object).min.u);
     rtu_put_pair(REGISTER_AT(image, ROW_MAXIMUM), object_range(object).max.u);
-    rtu_put(REGISTER_AT(image, ROW_CHOICES), (uint16_t)choice_count(object));
+    rtu_put(REGISTER_AT(image, ROW_CHOICES), (uint16_t)object_choice_count(object));
     if (object->unit) access_put_text(REGISTER_AT(image, ROW_UNIT), ROW_NAME - ROW_UNIT, object->unit->symbol);
     access_put_text(REGISTER_AT(image, ROW_NAME), DESCRIPTION_REGISTERS - ROW_NAME, object->name);
     return OUTCOME_DONE;
@@ -128,7 +124,7 @@ Outcome window_read_description(Modbus *modbus, uint8_t *image) {
 Outcome window_read_choices(Modbus *modbus, uint8_t *image) {
     const Object *object = NULL;
     const Outcome outcome = find_selected(modbus, &object);
-    for (unsigned n = 0; !outcome.abort && n < choice_count(object) && n < MAX_READ_REGISTERS / 2; n++)
+    for (unsigned n = 0; !outcome.abort && n < object_choice_count(object) && n < MAX_READ_REGISTERS / 2; n++)
         rtu_put_pair(REGISTER_AT(image, 2 * n), (uint32_t)object->unit->choices[n].value);
     return outcome;
 }
