@@ -2,33 +2,13 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/modbus/axis_view.h"
+#include "drive/bus/modbus/file_window.h"
+#include "drive/bus/modbus/own_registers.h"
 #include "host/base/clock.h"
 #include "host/run/names.h"
 
 #include <string.h>
 
-enum {
-    AT_MARK = 0,
-    AT_VERSION,
-    AT_ROW_COUNT = 3,
-    AT_BUS_STATE,
-    AT_MAY_COMMAND,
-    AT_ABORT,
-    AT_TIMEOUT = 8,
-    AT_ACTION,
-    AT_NAME,
-    AT_WINDOW = 1000,
-    AT_WINDOW_DATA = 1100,
-    AT_ROW = 1300,
-    AT_DESCRIPTION = 1400,
-    AT_AXIS_VIEWS = 1800,
-    AT_FILE_ACTION = 3000,
-    AT_FILE_SIZE = 3102,
-    AT_FILE_REASON = 3106,
-    AT_PIECE = 3200,
-    AT_ROW_VALUES = 10000,
-};
-enum { MAP_MARK = 0xD402, MAP_VERSION = 1, NAME_REGISTERS = 16, REASON_REGISTERS = 64, PIECE_HEAD_REGISTERS = 3 };
 enum { ROWS_A_REQUEST = MAX_READ_REGISTERS / 2, ROWS_WORTH_SKIPPING = 8, ROWS_TO_COMPARE = 16, SHUN_S = 2 };
 
 #define PATIENCE_S 0.75
@@ -37,8 +17,8 @@ enum { ROWS_A_REQUEST = MAX_READ_REGISTERS / 2, ROWS_WORTH_SKIPPING = 8, ROWS_TO
 /* Reads unless `written` is given. With no `abort`, a refusal is a failure. */
 static bool ask(Board *board, ModbusRequest request, const uint8_t *written, uint8_t *read, Abort *abort,
                 Failure *failure) {
-    const bool slow =
-        written && (request.first == AT_ACTION || (request.first >= AT_FILE_ACTION && request.first <= AT_PIECE));
+    const bool slow = written && (request.first == DRIVE_ACTION ||
+                                  (request.first >= AT_FILE_ACTION && request.first <= AT_FILE_PIECE));
     request.unit = board->unit;
     request.patience_s = slow ? FLASH_PATIENCE_S : PATIENCE_S;
     request.tries = board->shunned_until_ns ? 1 : 2;
@@ -54,7 +34,7 @@ static bool ask(Board *board, ModbusRequest request, const uint8_t *written, uin
         return !exception || FAIL_USAGE(failure, "Modbus unit %u refused register %u with exception %u", board->unit,
                                         request.first, exception);
     uint8_t code[4] = {0};
-    const ModbusRequest reason = {board->unit, AT_ABORT, 2, PATIENCE_S, 2};
+    const ModbusRequest reason = {board->unit, DRIVE_ABORT, 2, PATIENCE_S, 2};
     unsigned unused = 0;
     if (exception) modbus_client_read(board->client, reason, code, &unused);
     *abort = !exception ? ABORT_NONE : rtu_get_pair(code) ? (Abort)rtu_get_pair(code) : ABORT_GENERAL;
@@ -91,16 +71,16 @@ static bool has_our_rows(Board *board, bool *same, Failure *failure) {
 }
 
 bool board_identify(Board *board, Failure *failure) {
-    uint8_t image[2 * (AT_NAME + NAME_REGISTERS) + 1] = {0};
-    const bool read = get(board, AT_MARK, AT_NAME + NAME_REGISTERS, image, NULL, failure);
+    uint8_t image[2 * DRIVE_REGISTERS + 1] = {0};
+    const bool read = get(board, AT_DRIVE, DRIVE_REGISTERS, image, NULL, failure);
     if (!read && failure->status != EXIT_USAGE) {
         failure_append(failure, "; check the cable and the supply, and --unit and --baud");
         return false;
     }
     if (!read || rtu_get(image) != MAP_MARK)
         return FAIL_USAGE(failure, "Modbus unit %u does not have drive402's own register map", board->unit);
-    const unsigned version = rtu_get(REGISTER_AT(image, AT_VERSION)), rows = rtu_get(REGISTER_AT(image, AT_ROW_COUNT));
-    const Model *model = name_model((const char *)REGISTER_AT(image, AT_NAME), failure);
+    const unsigned version = rtu_get(REGISTER_AT(image, DRIVE_VERSION)), rows = rtu_get(REGISTER_AT(image, DRIVE_ROWS));
+    const Model *model = name_model((const char *)REGISTER_AT(image, DRIVE_NAME), failure);
     if (!model)
         return FAIL_USAGE(failure, "Modbus unit %u is none of the models that `drive402 models` lists", board->unit);
     board->model = model->on_canopen && rows != model->object_count ? model->on_canopen : model;
@@ -125,7 +105,7 @@ static float float_at(const uint8_t *registers) {
 bool board_read_state(Board *board, BoardState *state, Failure *failure) {
     const Model *model = board->model;
     uint8_t bus[2 * 2], views[2 * MAX_AXES * VIEW_REGISTERS];
-    if (!get(board, AT_BUS_STATE, 2, bus, NULL, failure) ||
+    if (!get(board, DRIVE_BUS_STATE, 2, bus, NULL, failure) ||
         !get(board, AT_AXIS_VIEWS, (size_t)model->axis_count * VIEW_REGISTERS, views, NULL, failure))
         return false;
     *state = (BoardState){(BusState)rtu_get(bus), !rtu_get(bus + 2)};
@@ -149,7 +129,7 @@ bool board_read_state(Board *board, BoardState *state, Failure *failure) {
 }
 
 bool board_set_timeout(Board *board, uint16_t timeout_ms, Failure *failure) {
-    return put_one(board, AT_TIMEOUT, timeout_ms, NULL, failure);
+    return put_one(board, DRIVE_TIMEOUT, timeout_ms, NULL, failure);
 }
 
 static bool access_alone(Board *board, Access *access, Failure *failure) {
@@ -216,24 +196,26 @@ bool board_access(Board *board, Access *accesses, size_t count, Failure *failure
 }
 
 bool board_act(Board *board, ModbusAction action, Abort *abort, Failure *failure) {
-    return put_one(board, AT_ACTION, (uint16_t)action, abort, failure);
+    return put_one(board, DRIVE_ACTION, (uint16_t)action, abort, failure);
 }
 
 static bool send_file_step(Board *board, PageFileStep step, const Transfer *transfer, Abort *abort, Failure *failure) {
-    static const uint16_t actions[] = {
-        [PAGE_OPEN_READ] = 1, [PAGE_OPEN_WRITE] = 2, [PAGE_FINISH] = 3, [PAGE_ABANDON] = 4};
+    static const uint16_t actions[] = {[PAGE_OPEN_READ] = ACTION_OPEN_READ,
+                                       [PAGE_OPEN_WRITE] = ACTION_OPEN_WRITE,
+                                       [PAGE_FINISH] = ACTION_FINISH,
+                                       [PAGE_ABANDON] = ACTION_ABORT};
     uint8_t registers[2 * MAX_WRITE_REGISTERS] = {0};
     const bool is_piece = step == PAGE_READ || step == PAGE_WRITE;
-    const size_t head = is_piece ? PIECE_HEAD_REGISTERS : 1;
+    const size_t head = is_piece ? PIECE_DATA : 1;
     const size_t bytes = step == PAGE_OPEN_READ || step == PAGE_WRITE ? transfer->piece_bytes : 0;
     if (is_piece) {
         rtu_put_pair(registers, transfer->offset);
-        rtu_put(registers + 4, (uint16_t)transfer->piece_bytes);
+        rtu_put(REGISTER_AT(registers, PIECE_BYTES), (uint16_t)transfer->piece_bytes);
     } else {
         rtu_put(registers, actions[step]);
     }
     memcpy(REGISTER_AT(registers, head), transfer->piece, bytes);
-    return put(board, is_piece ? AT_PIECE : AT_FILE_ACTION, head + (bytes + 1) / 2, registers, abort, failure);
+    return put(board, is_piece ? AT_FILE_PIECE : AT_FILE_ACTION, head + (bytes + 1) / 2, registers, abort, failure);
 }
 
 bool board_file(Board *board, PageFileStep step, Transfer *transfer, Failure *failure) {
@@ -241,16 +223,18 @@ bool board_file(Board *board, PageFileStep step, Transfer *transfer, Failure *fa
     Abort abort = ABORT_NONE;
     if (!send_file_step(board, step, transfer, &abort, failure)) return false;
     if (abort)
-        return get(board, AT_FILE_REASON, REASON_REGISTERS, registers, NULL, failure) &&
+        return get(board, AT_FILE_STATUS + FILE_STATUS_TEXT, FILE_STATUS_REGISTERS - FILE_STATUS_TEXT, registers, NULL,
+                   failure) &&
                FAIL_USAGE(failure, "the drive refused the file: %s", (const char *)registers);
     if (step == PAGE_OPEN_READ) {
-        if (!get(board, AT_FILE_SIZE, 2, registers, NULL, failure)) return false;
+        if (!get(board, AT_FILE_STATUS + FILE_STATUS_SIZE, 2, registers, NULL, failure)) return false;
         transfer->size = rtu_get_pair(registers);
     } else if (step == PAGE_READ) {
-        if (!get(board, AT_PIECE, PIECE_HEAD_REGISTERS + (transfer->piece_bytes + 1) / 2, registers, NULL, failure))
+        if (!get(board, AT_FILE_PIECE, PIECE_DATA + (transfer->piece_bytes + 1) / 2, registers, NULL, failure))
             return false;
-        if (rtu_get(registers + 4) < transfer->piece_bytes) transfer->piece_bytes = rtu_get(registers + 4);
-        memcpy(transfer->piece, REGISTER_AT(registers, PIECE_HEAD_REGISTERS), transfer->piece_bytes);
+        if (rtu_get(REGISTER_AT(registers, PIECE_BYTES)) < transfer->piece_bytes)
+            transfer->piece_bytes = rtu_get(REGISTER_AT(registers, PIECE_BYTES));
+        memcpy(transfer->piece, REGISTER_AT(registers, PIECE_DATA), transfer->piece_bytes);
     }
     return true;
 }

@@ -2,10 +2,7 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/modbus/modbus.h"
-
-enum { ACTION_OPEN_READ = 1, ACTION_OPEN_WRITE, ACTION_FINISH, ACTION_ABORT };
-enum { STATUS_REFUSAL, STATUS_SIZE = 2, STATUS_DONE = 4, STATUS_TEXT = 6 };
-enum { PIECE_OFFSET, PIECE_BYTES = 2, PIECE_DATA };
+#include "drive/bus/modbus/own_registers.h"
 
 /* A client that presses on must not hide the reason why its transfer ended. */
 static Outcome conclude(FileWindow *window, FileRefusal refusal) {
@@ -42,11 +39,11 @@ Outcome file_window_act(Modbus *modbus, Registers registers, const uint8_t *valu
 
 Outcome file_window_read_status(Modbus *modbus, uint8_t *image) {
     const FileWindow *window = &modbus->file;
-    rtu_put(REGISTER_AT(image, STATUS_REFUSAL), window->refusal);
-    rtu_put_pair(REGISTER_AT(image, STATUS_SIZE), window->size);
-    rtu_put_pair(REGISTER_AT(image, STATUS_DONE), window->piece_offset + window->piece_bytes);
+    rtu_put(REGISTER_AT(image, FILE_STATUS_REFUSAL), window->refusal);
+    rtu_put_pair(REGISTER_AT(image, FILE_STATUS_SIZE), window->size);
+    rtu_put_pair(REGISTER_AT(image, FILE_STATUS_DONE), window->piece_offset + window->piece_bytes);
     if (window->refusal)
-        access_put_text(REGISTER_AT(image, STATUS_TEXT), FILE_STATUS_REGISTERS - STATUS_TEXT,
+        access_put_text(REGISTER_AT(image, FILE_STATUS_TEXT), FILE_STATUS_REGISTERS - FILE_STATUS_TEXT,
                         file_refusal_text(window->refusal));
     return OUTCOME_DONE;
 }

@@ -3,25 +3,10 @@
 #include "drive/base/bytes.h"
 #include "drive/bus/modbus/axis_view.h"
 #include "drive/bus/modbus/modbus.h"
+#include "drive/bus/modbus/own_registers.h"
 #include "drive/bus/modbus/table.h"
 #include "drive/dictionary/indexes.h"
 #include "drive/drive.h"
-
-enum { MAP_MARK = 0xD402, MAP_VERSION = 1 };
-
-enum {
-    DRIVE_MARK,
-    DRIVE_VERSION,
-    DRIVE_AXES,
-    DRIVE_ROWS,
-    DRIVE_BUS_STATE,
-    DRIVE_MAY_COMMAND,
-    DRIVE_ABORT,
-    DRIVE_TIMEOUT = 8,
-    DRIVE_ACTION,
-    DRIVE_NAME,
-    DRIVE_REGISTERS = DRIVE_NAME + 16,
-};
 
 static Outcome read_drive(Modbus *modbus, uint8_t *image) {
     const Drive *drive = modbus->drive;
@@ -63,8 +48,6 @@ static const ModbusRegister axis_registers[] = {
 /* clang-format on */
 static const ModbusMap axis_map = {axis_registers, COUNT_OF(axis_registers)};
 
-enum { AXIS_STRIDE = 100, ROW_VALUES = 10000 };
-
 /* The axis whose block a request starts in, counting from 1; 0 for none. */
 static unsigned axis_at(const Modbus *modbus, Registers registers) {
     const unsigned axis = registers.first / AXIS_STRIDE;
@@ -87,16 +70,16 @@ typedef struct {
 } Block;
 
 static const Block blocks[] = {
-    {0, DRIVE_REGISTERS, read_drive, write_drive},
-    {1000, WINDOW_REGISTERS, window_read, window_write},
-    {1100, MAX_READ_REGISTERS, window_read_data},
-    {1300, 1, window_read_row, window_write_row},
-    {1400, DESCRIPTION_REGISTERS, window_read_description},
-    {1600, MAX_READ_REGISTERS, window_read_choices},
-    {1800, MAX_AXES *VIEW_REGISTERS, axis_view_read},
-    {3000, FILE_ACTION_REGISTERS, NULL, file_window_act},
-    {3100, FILE_STATUS_REGISTERS, file_window_read_status},
-    {3200, FILE_PIECE_REGISTERS, file_window_read_piece, file_window_write_piece},
+    {AT_DRIVE, DRIVE_REGISTERS, read_drive, write_drive},
+    {AT_WINDOW, WINDOW_REGISTERS, window_read, window_write},
+    {AT_WINDOW_DATA, MAX_READ_REGISTERS, window_read_data},
+    {AT_ROW, 1, window_read_row, window_write_row},
+    {AT_DESCRIPTION, DESCRIPTION_REGISTERS, window_read_description},
+    {AT_CHOICES, MAX_READ_REGISTERS, window_read_choices},
+    {AT_AXIS_VIEWS, MAX_AXES *VIEW_REGISTERS, axis_view_read},
+    {AT_FILE_ACTION, FILE_ACTION_REGISTERS, NULL, file_window_act},
+    {AT_FILE_STATUS, FILE_STATUS_REGISTERS, file_window_read_status},
+    {AT_FILE_PIECE, FILE_PIECE_REGISTERS, file_window_read_piece, file_window_write_piece},
 };
 
 static const Block *block_holding(Registers registers) {
@@ -111,7 +94,8 @@ Outcome own_map_read(Modbus *modbus, Registers registers, uint8_t *values) {
     if (axis)
         return table_read(modbus->drive, &axis_map, index_offset(axis), counted_from(registers, axis * AXIS_STRIDE),
                           values);
-    if (registers.first >= ROW_VALUES) return window_read_rows(modbus, counted_from(registers, ROW_VALUES), values);
+    if (registers.first >= AT_ROW_VALUES)
+        return window_read_rows(modbus, counted_from(registers, AT_ROW_VALUES), values);
 
     const Block *block = block_holding(registers);
     if (!block) return OUTCOME_NO_REGISTER;
@@ -127,7 +111,7 @@ Outcome own_map_write(Modbus *modbus, Registers registers, const uint8_t *values
     if (axis)
         return table_write(modbus->drive, &axis_map, index_offset(axis), counted_from(registers, axis * AXIS_STRIDE),
                            values);
-    if (registers.first >= ROW_VALUES) return (Outcome){ABORT_READ_ONLY};
+    if (registers.first >= AT_ROW_VALUES) return (Outcome){ABORT_READ_ONLY};
 
     const Block *block = block_holding(registers);
     if (!block) return OUTCOME_NO_REGISTER;
