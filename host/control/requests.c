@@ -207,33 +207,55 @@ static bool serve_step(ControlRequest *request) {
     return true;
 }
 
-static const struct {
+typedef struct {
     const char *name;
     size_t fewest_arguments, most_arguments;
     bool (*serve)(ControlRequest *request);
-} commands[] = {
+    /* With this many arguments or more, it changes the rig. 0 if it never does, or only moves time on. */
+    size_t arguments_to_change;
+} ControlCommand;
+
+static const ControlCommand commands[] = {
     {"status", 0, 0, serve_status},
     {"get", 2, 2, serve_get},
-    {"set", 3, 3, serve_set},
-    {"plant", 1, MAX_REQUEST_ARGUMENTS, serve_plant},
-    {"power", 2, 2, serve_power},
-    {"fault", 2, 2, serve_fault},
+    {"set", 3, 3, serve_set, 3},
+    {"plant", 1, MAX_REQUEST_ARGUMENTS, serve_plant, 2},
+    {"power", 2, 2, serve_power, 2},
+    {"fault", 2, 2, serve_fault, 2},
     {"step", 1, 1, serve_step},
     {"events", 0, 2, serve_events},
-    {"bus", 0, MAX_REQUEST_ARGUMENTS, serve_bus},
+    {"bus", 0, MAX_REQUEST_ARGUMENTS, serve_bus, 1},
 };
 
-static bool perform(ControlRequest *request, const char *command) {
-    Suggestion suggestion = {.typed = command};
-    for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        suggestion_offer(&suggestion, commands[i].name);
-        if (strcmp(commands[i].name, suggestion.typed) != 0) continue;
-        if (request->argument_count < commands[i].fewest_arguments ||
-            request->argument_count > commands[i].most_arguments)
-            return FAIL_USAGE(&request->failure, "wrong number of arguments for %s", commands[i].name);
-        return firmware_allows(request->rig, commands[i].name, &request->failure) && commands[i].serve(request);
+static const ControlCommand *find_command(const char *name) {
+    for (const ControlCommand *command = commands; command < commands + COUNT_OF(commands); command++)
+        if (strcmp(command->name, name) == 0) return command;
+    return NULL;
+}
+
+bool request_can_change_rig(const char *name) {
+    const ControlCommand *command = find_command(name);
+    return command && command->arguments_to_change;
+}
+
+static bool changes_rig(const json_t *message) {
+    if (json_object_get(message, "page")) return !page_only_looks(message);
+    const char *name = json_string_value(json_object_get(message, "command"));
+    return name && request_can_change_rig(name) &&
+           json_array_size(json_object_get(message, "arguments")) >= find_command(name)->arguments_to_change;
+}
+
+static bool perform(ControlRequest *request, const char *name) {
+    const ControlCommand *command = find_command(name);
+    if (!command) {
+        Suggestion suggestion = {.typed = name};
+        for (size_t i = 0; i < COUNT_OF(commands); i++)
+            suggestion_offer(&suggestion, commands[i].name);
+        return suggestion_fail(&suggestion, "command", &request->failure);
     }
-    return suggestion_fail(&suggestion, "command", &request->failure);
+    if (request->argument_count < command->fewest_arguments || request->argument_count > command->most_arguments)
+        return FAIL_USAGE(&request->failure, "wrong number of arguments for %s", name);
+    return command->serve(request);
 }
 
 static bool dispatch(ControlRequest *request, const json_t *message) {
@@ -269,7 +291,8 @@ json_t *request_serve(Rig *rig, const char *line, size_t length, uint64_t *step_
 json_t *request_serve_session(Rig *rig, PageSession *session, const char *line, size_t length, uint64_t *step_ns) {
     ControlRequest request = {.rig = rig};
     json_t *message = json_loadb(line, length, 0, NULL);
-    if (!page_only_looks(message)) rig_tap(rig, (Tapped){TAP_REQUEST, line, length});
+    /* A step is tapped as the rig takes it, since it comes in slices and may be broken off. */
+    if (changes_rig(message)) rig_tap(rig, (Tapped){TAP_REQUEST, line, length});
     const bool is_for_page = json_object_get(message, "page") != NULL;
     if (is_for_page) request.result = page_serve(rig, session, message, &request.failure);
     const bool served = is_for_page ? request.result != NULL : dispatch(&request, message);

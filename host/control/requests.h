@@ -14,3 +14,5 @@ json_t *request_refusal(const Failure *failure);
 
 /* The same from a command's words, with no reply. In a rehearsal `set` only checks its value. */
 bool request_perform(Rig *rig, const char *const *words, size_t count, bool rehearsal, Failure *failure);
+/* False for a command that only looks or moves time on, and for a word that is no command. */
+bool request_can_change_rig(const char *name);

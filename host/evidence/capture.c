@@ -102,26 +102,6 @@ static void write_can_frame(RecordFile *file, const Tapped *tapped) {
     write_packet(file, tapped, TAP_CAN, &wire, sizeof wire);
 }
 
-/* A step is written as the rig takes it, since it comes in slices and may be broken off. */
-static bool changes_the_rig(const json_t *request) {
-    static const struct {
-        const char *command;
-        size_t most_arguments;
-    } left_out[] = {{"status", SIZE_MAX}, {"events", SIZE_MAX}, {"get", SIZE_MAX},
-                    {"step", SIZE_MAX},   {"plant", 1},         {"bus", 0}};
-    const char *command = json_string_value(json_object_get(request, "command"));
-    const size_t argument_count = json_array_size(json_object_get(request, "arguments"));
-    for (size_t i = 0; command && i < COUNT_OF(left_out); i++)
-        if (strcmp(command, left_out[i].command) == 0) return argument_count > left_out[i].most_arguments;
-    return command != NULL || json_object_get(request, "page");
-}
-
-static void write_request(RecordFile *file, const Tapped *tapped) {
-    json_t *request = json_loadb(tapped->data, tapped->size, 0, NULL);
-    if (changes_the_rig(request)) write_json(file, tapped, json_incref(request));
-    json_decref(request);
-}
-
 static void write_step(RecordFile *file, const Tapped *tapped) {
     const unsigned long long duration_ns = *(const uint64_t *)tapped->data;
     write_json(file, tapped,
@@ -133,7 +113,7 @@ void capture_write(void *context, const Tapped *tapped) {
     if (!file->is_open) return;
     switch (tapped->kind) {
     case TAP_CAN: write_can_frame(file, tapped); break;
-    case TAP_REQUEST: write_request(file, tapped); break;
+    case TAP_REQUEST: write_json(file, tapped, json_loadb(tapped->data, tapped->size, 0, NULL)); break;
     case TAP_STEP: write_step(file, tapped); break;
     default: write_packet(file, tapped, tapped->kind, tapped->data, tapped->size); break;
     }

@@ -80,14 +80,6 @@ void firmware_free(Firmware *firmware) {
     free(firmware);
 }
 
-bool firmware_allows(const Rig *rig, const char *command, Failure *failure) {
-    static const char *const served[] = {"status", "get", "set", "plant", "power", "fault", "step", "events", "bus"};
-    for (size_t i = 0; i < COUNT_OF(served); i++)
-        if (strcmp(served[i], command) == 0) return true;
-    return !rig->stations[0].processor ||
-           FAIL_USAGE(failure, "%s does not work with --firmware; use the drive's objects over its bus", command);
-}
-
 json_t *firmware_view(Station *station) {
     LinkCounts counts;
     if (!station->processor || !emulated_drive_counts(station, &counts)) return NULL;

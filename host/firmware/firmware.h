@@ -18,7 +18,5 @@ bool firmware_has_started(const Firmware *firmware, Failure *failure);
 /* Before rig_destroy. Takes NULL too. */
 void firmware_free(Firmware *firmware);
 
-/* Refuses a control request that needs more of a drive than the link carries. */
-bool firmware_allows(const Rig *rig, const char *command, Failure *failure);
 /* What the board has measured since its last reset. NULL unless the station's firmware is running in QEMU. */
 json_t *firmware_view(Station *station);

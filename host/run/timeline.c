@@ -5,17 +5,15 @@
 
 #include <string.h>
 
-static bool changes_the_rig(const char *command, Failure *failure) {
-    static const char *const commands[] = {"plant", "set", "power", "fault", "bus"};
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (strcmp(commands[i], command) == 0) return true;
-    return FAIL_USAGE(failure, "an event can do plant, set, power, fault or bus, not '%.100s'", command);
+static bool check_command(const char *name, Failure *failure) {
+    return request_can_change_rig(name) ||
+           FAIL_USAGE(failure, "an event can do plant, set, power, fault or bus, not '%.100s'", name);
 }
 
 bool timeline_rehearse(const RigPlan *plan, Rig *rig, Failure *failure) {
     for (size_t i = 0; i < plan->event_count; i++) {
         const TimedCommand *event = &plan->events[i];
-        if (!changes_the_rig(event->words[0], failure) ||
+        if (!check_command(event->words[0], failure) ||
             !request_perform(rig, event->words, event->word_count, true, failure))
             return origin_blame(event->origin, failure);
     }
