@@ -81,7 +81,7 @@ static json_t *identity_json(const Model *model) {
                      (json_int_t)identity.revision, "serial", (json_int_t)identity.serial);
 }
 
-bool export_json(const Model *model, FILE *out) {
+json_t *export_json_tree(const Model *model) {
     json_t *objects = json_array(), *pdos = json_array(), *faults = json_array();
     for (unsigned i = 0; i < model->object_count; i++)
         objects = append(objects, object_json(model, &model->objects[i]));
@@ -90,9 +90,13 @@ bool export_json(const Model *model, FILE *out) {
     for (unsigned i = 0; i < model->fault_count; i++)
         faults = append(faults, fault_json(&model->faults[i]));
 
-    json_t *root = json_pack("{si ss ss? si so so so so}", "format_version", FORMAT_VERSION, "model", model->name,
-                             "summary", model->summary, "axis_count", model->axis_count, "identity",
-                             identity_json(model), "objects", objects, "pdos", pdos, "faults", faults);
+    return json_pack("{si ss ss? si so so so so}", "format_version", FORMAT_VERSION, "model", model->name, "summary",
+                     model->summary, "axis_count", model->axis_count, "identity", identity_json(model), "objects",
+                     objects, "pdos", pdos, "faults", faults);
+}
+
+bool export_json(const Model *model, FILE *out) {
+    json_t *root = export_json_tree(model);
     if (!root) errno = ENOMEM;
     const bool written = root && json_dumpf(root, out, JSON_INDENT(2) | JSON_REAL_PRECISION(FLT_DECIMAL_DIG)) == 0 &&
                          fputc('\n', out) != EOF;

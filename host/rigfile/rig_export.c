@@ -3,22 +3,11 @@
 #include "host/base/parse.h"
 #include "host/control/protocol.h"
 #include "host/control/views.h"
+#include "host/export/formats.h"
 #include "host/rigfile/rig_file.h"
 #include "host/run/bench.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-static json_t *model_json(const ExportFormat *format, const Model *model) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *memory = open_memstream(&text, &size);
-    if (!memory) return NULL;
-    const bool written = format->write(model, memory);
-    json_t *json = fclose(memory) == 0 && written ? json_loadb(text, size, 0, NULL) : NULL;
-    free(text);
-    return json;
-}
 
 static json_t *address_json(unsigned address) {
     return address ? json_integer(address) : json_null();
@@ -45,11 +34,11 @@ static json_t *event_json(const TimedCommand *event) {
     return json_pack("{sf so}", "time_s", (double)event->time_ns / NS_PER_S, "command", words);
 }
 
-static bool write_json(const ExportFormat *format, const Bench *bench, const RunOptions *options, FILE *out) {
+static bool write_json(const Bench *bench, const RunOptions *options, FILE *out) {
     json_t *models = json_array(), *drives = json_array(), *events = json_array();
     bool whole = true;
     for (size_t i = 0; i < bench->lineup.copy_count; i++)
-        whole &= json_array_append_new(models, model_json(format, &bench->lineup.copies[i].model)) == 0;
+        whole &= json_array_append_new(models, export_json_tree(&bench->lineup.copies[i].model)) == 0;
     for (size_t i = 0; i < bench->lineup.count; i++)
         whole &= json_array_append_new(drives, drive_json(bench, i)) == 0;
     for (size_t i = 0; i < options->plan.event_count; i++)
@@ -73,7 +62,7 @@ static bool write_rig(const ExportFormat *format, const Bench *bench, const RunO
     if (export_subject(format, model) != model)
         return FAIL_USAGE(failure, "this rig's %s is on %s, so it has no %s", model->name,
                           model->canopen ? "CANopen" : "EtherCAT", format->name);
-    return (is_json ? write_json(format, bench, options, out) : format->write(model, out)) ||
+    return (is_json ? write_json(bench, options, out) : format->write(model, out)) ||
            FAIL_ERRNO(failure, "cannot write to standard output");
 }
 

@@ -5,7 +5,6 @@
 #include "host/web/remedies.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 
 static const char *const signal_names[SIGNALS] = {
 #define SETTING(name, field, effect) [SIGNAL_##name] = #name,
@@ -53,19 +52,9 @@ static json_t *about_fault(const FaultType *fault) {
                      remedy.remedy);
 }
 
-static json_t *exported(const Model *model) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    const bool written = out && export_json(model, out);
-    json_t *root = out && fclose(out) == 0 && written ? json_loadb(text, size, 0, NULL) : NULL;
-    free(text);
-    return root;
-}
-
 bool serve_dictionary(WebCall *call) {
     const Model *model = call->model;
-    json_t *root = call->reply = exported(model);
+    json_t *root = call->reply = export_json_tree(model);
     if (!root) return FAIL(call->failure, "out of memory");
     for (unsigned i = 0; i < model->object_count; i++)
         json_object_update_new(json_array_get(json_object_get(root, "objects"), i),
