@@ -1,7 +1,7 @@
 /* Objects, plant keys and commands. They go the way of the control socket's, so they have its checks and messages. */
 #include "host/control/requests.h"
 
-#include "host/base/suggest.h"
+#include "host/run/names.h"
 #include "lib/handle.h"
 
 #include <math.h>
@@ -81,16 +81,9 @@ bool drive402_set(drive402_rig *rig, unsigned drive, uint16_t index, uint8_t sub
 }
 
 static const PlantKey *find_key(const Plant *plant, const char *name) {
-    const PlantKey *key = plant ? plant_key_find(plant, name) : NULL;
-    if (key && key->kind == PLANT_WORD) {
-        failure_set(handle_failure(), EXIT_USAGE, "%s is a word; use drive402_request", name);
-        return NULL;
-    }
-    if (key || !plant) return key;
-    Suggestion suggestion = {.typed = name};
-    for (size_t i = 0; (key = plant_key_at(plant, i)); i++)
-        suggestion_offer(&suggestion, key->name);
-    (void)suggestion_fail(&suggestion, "plant key", handle_failure());
+    const PlantKey *key = plant ? name_plant_key(plant, name, handle_failure()) : NULL;
+    if (!key || key->kind != PLANT_WORD) return key;
+    failure_set(handle_failure(), EXIT_USAGE, "%s is a word; use drive402_request", name);
     return NULL;
 }
 

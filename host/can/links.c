@@ -1,6 +1,7 @@
 #include "host/can/links.h"
 
 #include "host/base/clock.h"
+#include "host/can/frame.h"
 
 #include <errno.h>
 #include <net/if.h>
@@ -85,12 +86,7 @@ bool can_links_receive(CanLinks *links, CanFrame *frame, uint64_t *stamp_ns) {
     links->slcan_first = !links->slcan_first; /* so that neither can starve the other */
     if (!receive_from(links, links->slcan_first, &wire) && !receive_from(links, !links->slcan_first, &wire))
         return false;
-    const canid_t id = wire.frame.can_id;
-    *frame = (CanFrame){.id = id & (id & CAN_EFF_FLAG ? CAN_EFF_MASK : CAN_SFF_MASK),
-                        .extended = id & CAN_EFF_FLAG,
-                        .remote = id & CAN_RTR_FLAG,
-                        .size = wire.frame.can_dlc};
-    if (!frame->remote) memcpy(frame->data, wire.frame.data, frame->size);
+    *frame = can_frame_from_socket(&wire.frame);
     *stamp_ns = wire.head.time_ns;
     return true;
 }
@@ -98,10 +94,8 @@ bool can_links_receive(CanLinks *links, CanFrame *frame, uint64_t *stamp_ns) {
 void can_links_send(void *context, const CanFrame *frame) {
     CanLinks *links = context;
     if (!links->name) return;
-    WireFrame wire = {{WIRE_VERSION, WIRE_FRAME, .time_ns = clock_ns(CLOCK_REALTIME)}};
-    wire.frame.can_id = frame->id | (frame->extended ? CAN_EFF_FLAG : 0) | (frame->remote ? CAN_RTR_FLAG : 0);
-    wire.frame.can_dlc = frame->size;
-    memcpy(wire.frame.data, frame->data, frame->size);
+    const WireFrame wire = {{WIRE_VERSION, WIRE_FRAME, .time_ns = clock_ns(CLOCK_REALTIME)},
+                            can_frame_to_socket(frame)};
     send_by_socketcan(links, &wire);
     slcan_send(&links->slcan, &wire);
 }

@@ -1,6 +1,7 @@
 #include "host/evidence/capture.h"
 
 #include "drive/base/bytes.h"
+#include "host/can/frame.h"
 #include "host/control/protocol.h"
 #include "host/evidence/pcap_format.h"
 
@@ -95,10 +96,8 @@ static void write_json(RecordFile *file, const Tapped *tapped, json_t *message) 
 }
 
 static void write_can_frame(RecordFile *file, const Tapped *tapped) {
-    const CanFrame *frame = tapped->data;
-    const uint32_t id = frame->id | (frame->extended ? CAN_EFF_FLAG : 0) | (frame->remote ? CAN_RTR_FLAG : 0);
-    struct can_frame wire = {.can_id = htonl(id), .can_dlc = frame->size};
-    if (!frame->remote) memcpy(wire.data, frame->data, frame->size < CAN_MAX_DLEN ? frame->size : CAN_MAX_DLEN);
+    struct can_frame wire = can_frame_to_socket(tapped->data);
+    wire.can_id = htonl(wire.can_id);
     write_packet(file, tapped, TAP_CAN, &wire, sizeof wire);
 }
 

@@ -2,6 +2,7 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/canopen/cob.h"
+#include "host/can/frame.h"
 #include "host/evidence/datagrams.h"
 #include "host/evidence/pcap_format.h"
 
@@ -46,13 +47,10 @@ static bool take_can(Recording *recording, const uint8_t *data, size_t size, boo
     struct can_frame wire = {0};
     if (size < offsetof(struct can_frame, data) || size > sizeof wire || (data[FLAGS] & FLAG_FD)) return false;
     memcpy(&wire, data, size);
-    const canid_t id = big_endian ? ntohl(wire.can_id) : get_u32(data);
-    if ((id & CAN_ERR_FLAG) || wire.can_dlc > CAN_MAX_DLEN) return false;
-    CanFrame *frame = &recording->can_frame;
-    *frame = (CanFrame){id & (id & CAN_EFF_FLAG ? CAN_EFF_MASK : CAN_SFF_MASK), id & CAN_EFF_FLAG, id & CAN_RTR_FLAG,
-                        wire.can_dlc};
-    if (!frame->remote) memcpy(frame->data, wire.data, frame->size);
-    *tapped = (Tapped){TAP_CAN, frame, sizeof *frame};
+    wire.can_id = big_endian ? ntohl(wire.can_id) : get_u32(data);
+    if ((wire.can_id & CAN_ERR_FLAG) || wire.can_dlc > CAN_MAX_DLEN) return false;
+    recording->can_frame = can_frame_from_socket(&wire);
+    *tapped = (Tapped){TAP_CAN, &recording->can_frame, sizeof recording->can_frame};
     return true;
 }
 
@@ -123,7 +121,7 @@ static bool is_can_reply(const Rig *rig, const CanFrame *frame) {
 
 ReadResult recording_read(Recording *recording, const Rig *rig, Tapped *tapped, Failure *failure) {
     Packet packet = recording->first;
-    for (;; recording->skipped++) {
+    for (;;) {
         const ReadResult result =
             recording->first_waits ? READ_ONE : packet_file_read(&recording->file, &packet, failure);
         recording->first_waits = false;

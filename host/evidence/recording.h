@@ -16,7 +16,6 @@ typedef struct {
     bool first_waits;
     bool master_is_plain;          /* its source address lacks the bit that a chip sets */
     uint16_t asked[UINT8_MAX + 1]; /* by datagram index: 1 + the command that awaits its reply, or 0 */
-    unsigned long long skipped;
     uint8_t frame[MAX_RECORDED_BYTES];
     CanFrame can_frame;
 } Recording;

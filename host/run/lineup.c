@@ -60,9 +60,16 @@ static bool apply_setting(Lineup *lineup, ModelCopy *copies, size_t count, const
     return found;
 }
 
-static const char *motor_in(const char *setting, const char *otherwise) {
+/* The one plant key that is read before there is a plant: a vendor's file gets the power stage and the loops that suit
+ * its motor. The last setting wins, as it will in the plant. NULL if there is none. */
+static const char *chosen_motor(const DriveWish *wish, const RunOptions *options) {
     static const char key[] = "motor=";
-    return strncmp(setting, key, strlen(key)) == 0 ? setting + strlen(key) : otherwise;
+    const size_t own = wish->plants.count;
+    for (size_t i = own + options->plant_settings.count; i-- > 0;) {
+        const char *setting = i < own ? wish->plants.items[i].text : options->plant_settings.items[i - own];
+        if (strncmp(setting, key, strlen(key)) == 0) return setting + strlen(key);
+    }
+    return NULL;
 }
 
 /* A DCF's node id serves for one drive, unless the rig file gives another. */
@@ -71,10 +78,7 @@ static const Model *name_drive(Lineup *lineup, DriveWish *wish, const RunOptions
     if (!is_vendors_file(wish->name))
         return file_choices_unused(&choices, failure) ? name_model(wish->name, failure) : NULL;
     choices.strict = options->strict;
-    for (size_t i = 0; i < wish->plants.count; i++)
-        choices.motor = motor_in(wish->plants.items[i].text, choices.motor);
-    for (size_t i = 0; i < options->plant_settings.count; i++)
-        choices.motor = motor_in(options->plant_settings.items[i], choices.motor);
+    choices.motor = chosen_motor(wish, options);
     if (!choices.device) choices.device = options->file_choices.device;
     if (!choices.like) choices.like = options->file_choices.like;
     if (!choices.units_per_rev) choices.units_per_rev = options->file_choices.units_per_rev;

@@ -136,16 +136,21 @@ bool name_value(const Model *model, const Object *object, const char *text, Obje
     return true;
 }
 
+const PlantKey *name_plant_key(const Plant *plant, const char *text, Failure *failure) {
+    const PlantKey *key = plant_key_find(plant, text);
+    if (key) return key;
+    Suggestion suggestion = {.typed = text};
+    for (size_t i = 0; (key = plant_key_at(plant, i)); i++)
+        suggestion_offer(&suggestion, key->name);
+    suggestion_fail(&suggestion, "plant key", failure);
+    return NULL;
+}
+
 static bool set_plant_key(Plant *plant, const char *setting, Failure *failure) {
     char name[128], error[PLANT_ERROR_BYTES];
     const char *text = parse_pair(setting, '=', name, sizeof name);
     if (!text) return FAIL_USAGE(failure, "'%.100s' is not KEY=VALUE, such as load_torque_nm=0.2", setting);
-    if (!plant_key_find(plant, name)) {
-        Suggestion suggestion = {.typed = name};
-        for (size_t i = 0; plant_key_at(plant, i); i++)
-            suggestion_offer(&suggestion, plant_key_at(plant, i)->name);
-        return suggestion_fail(&suggestion, "plant key", failure);
-    }
+    if (!name_plant_key(plant, name, failure)) return false;
     return plant_set_text(plant, name, text, error) || FAIL_USAGE(failure, "%s", error);
 }
 

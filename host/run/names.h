@@ -19,5 +19,6 @@ bool name_value(const Model *model, const Object *object, const char *text, Obje
 /* Says why an object refused to be read or written. Returns false. */
 bool name_refusal(const Model *model, const Object *object, Abort abort, Failure *failure);
 
+const PlantKey *name_plant_key(const Plant *plant, const char *text, Failure *failure);
 /* Applies each KEY=VALUE, or none of them if one is bad. */
 bool set_plant_keys(Plant *plant, const char *const *settings, size_t count, Failure *failure);
