@@ -25,10 +25,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "python"))  # this 
 
 from .cia402 import Control, Mode, State, Status
 from .master import Drive, Master
+from .references import REFERENCES
 from .rig import PROGRAM, ROOT, Refused, Remote, Rig, drive402, wait_until
 
 __all__ = [
     "PROGRAM",
+    "REFERENCES",
     "ROOT",
     "Control",
     "Drive",

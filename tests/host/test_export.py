@@ -7,9 +7,9 @@ import subprocess
 import xml.etree.ElementTree as ET
 
 import pytest
-from harness import PROGRAM, ROOT
+from harness import PROGRAM, REFERENCES, ROOT
 
-SCHEMA = ROOT.parent / "shared" / "files" / "xsd" / "EtherCATInfo.xsd"
+SCHEMA = REFERENCES / "files/xsd/EtherCATInfo.xsd"
 
 # CiA 301's number, the ESI's name, the JSON's name and the struct format of each type.
 TYPES = [

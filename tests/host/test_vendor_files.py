@@ -1,17 +1,15 @@
 """Real vendors' files, which are not ours to distribute. test_import.py has their quirks in files of our own."""
 
 import csv
-import os
 import re
-from pathlib import Path
 
 import canopen
 import pytest
-from harness import ROOT
+from harness import REFERENCES
 from harness.rig import describe
 from harness.vendor_device import INPUTS, OUTPUTS, TARGET, Line, Node
 
-FILES = Path(os.environ.get("DRIVE402_VENDOR_FILES", ROOT.parent / "shared/files"))
+FILES = REFERENCES / "files"
 INDEX = FILES / "index.tsv"
 ROWS = list(csv.DictReader(INDEX.read_text().splitlines(), delimiter="\t")) if INDEX.exists() else []
 pytestmark = pytest.mark.skipif(not ROWS, reason="the vendors' files are not here")

@@ -5,9 +5,9 @@ import struct
 from collections import namedtuple
 
 import pytest
-from harness import ROOT
+from harness import REFERENCES
 
-CAPTURE = ROOT.parent / "shared/files/captures/soem-dual-lan9252.pcapng"
+CAPTURE = REFERENCES / "files/captures/soem-dual-lan9252.pcapng"
 pytestmark = [
     pytest.mark.skipif(not CAPTURE.exists(), reason=f"{CAPTURE} is absent"),
     pytest.mark.hints("pdo-size"),  # the captured master sets up another device's process data

@@ -3,13 +3,13 @@
 import re
 
 import pytest
-from harness import ROOT, Mode
+from harness import REFERENCES, ROOT, Mode
 from harness.rig import describe
 from modbus_unit import Unit, connect_fixture  # noqa: F401
 from pymodbus.exceptions import ModbusIOException
 
 PAGE = (ROOT / "docs/models/cd300e.md").read_text()
-NOTES = ROOT.parent / "shared/notes/cd300e.md"
+NOTES = REFERENCES / "notes/cd300e.md"
 
 
 def table_under(heading):

@@ -5,13 +5,13 @@ import struct
 
 import pysoem
 import pytest
-from harness import ROOT, Mode, State
+from harness import REFERENCES, Mode, State
 from harness.cia402 import resolve, spell
 from harness.master import FORMATS
 from harness.rig import describe
 from machine import refusal
 
-TABLE = ROOT.parent / "shared/manuals/cd300e.tsv"
+TABLE = REFERENCES / "manuals/cd300e.tsv"
 WRITE_ONLY, READ_ONLY, LOCKED, DEVICE_STATE = 0x06010001, 0x06010002, 0x08000021, 0x08000022
 OUT_OF_RANGE, TOO_HIGH, TOO_LOW = 0x06090030, 0x06090031, 0x06090032
 PASSWORD, VENDOR_PARAMETER = "2421:05", "4010:1D"

@@ -8,14 +8,14 @@ import struct
 import subprocess
 
 import pytest
-from harness import ROOT, Mode, drive402
+from harness import REFERENCES, Mode, drive402
 from harness.can_bus import frame
 from harness.rig import PATIENCE_S
 from modbus_unit import connect_fixture  # noqa: F401
 from pymodbus.exceptions import ModbusIOException
 
 needs_wireshark = pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is absent")
-REAL_CAPTURES = ROOT.parent / "shared/files/captures"
+REAL_CAPTURES = REFERENCES / "files/captures"
 READ_STATUSWORD = "40 41 60 00 00 00 00 00"
 
 

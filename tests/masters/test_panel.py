@@ -3,10 +3,10 @@
 import re
 
 import pytest
-from harness import ROOT, State
+from harness import REFERENCES, ROOT, State
 
 KEYS = {"M": 1, "^": 2, "v": 4, "<": 8, "S": 16, "J": 16 | 2, "T": 16 | 4, "P": 8 | 32, "R": 16 | 32}
-MANUAL = ROOT.parent / "shared/manuals/cd300e.txt"
+MANUAL = REFERENCES / "manuals/cd300e.txt"
 
 
 class Panel:

@@ -7,7 +7,7 @@ import struct
 
 import pysoem
 import pytest
-from harness import ROOT, Control, Mode, State, Status
+from harness import REFERENCES, Control, Mode, State, Status
 from harness.cia402 import resolve, spell
 from harness.master import FORMATS
 from harness.rig import describe
@@ -34,7 +34,7 @@ CHOSEN = {
 
 
 def manual_rows(model):
-    path = ROOT.parent / f"shared/manuals/{model}.tsv"
+    path = REFERENCES / f"manuals/{model}.tsv"
     if not path.exists():
         pytest.skip(f"the manual's table is not at {path}")
     with path.open(newline="") as file:

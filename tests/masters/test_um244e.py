@@ -4,7 +4,7 @@ import functools
 import xml.etree.ElementTree as ET
 
 import pytest
-from harness import ROOT, Control, Mode, State, Status
+from harness import REFERENCES, Control, Mode, State, Status
 from harness.master import PATIENCE_US
 from stepper_machine import leds, near
 
@@ -21,7 +21,7 @@ def current_a(machine):
 
 
 def test_the_default_pdos_and_the_mailbox_are_those_of_the_esi_with_the_same_identity(start_rig, start_master):
-    path = ROOT.parent / "shared/files/esi/bohign-dm556ec.xml"
+    path = REFERENCES / "files/esi/bohign-dm556ec.xml"
     if not path.exists():
         pytest.skip(f"the vendor's file is not at {path}")
     device = ET.parse(path).find(".//Device")

@@ -5,7 +5,7 @@ import struct
 
 import canopen
 import pytest
-from harness import ROOT, drive402
+from harness import REFERENCES, drive402
 from harness.rig import PATIENCE_S
 from hub_drive import (  # noqa: F401
     BOTH,
@@ -25,7 +25,7 @@ from hub_drive import (  # noqa: F401
     wheels,
 )
 
-VENDORS_EDS = ROOT.parent / "shared/files/eds/zltech-zlac8015d.eds"
+VENDORS_EDS = REFERENCES / "files/eds/zltech-zlac8015d.eds"
 
 
 def stream(hub, can_id, data, seconds, period_s):

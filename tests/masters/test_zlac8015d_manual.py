@@ -7,7 +7,7 @@ import sys
 
 import canopen
 import pytest
-from harness import ROOT, drive402
+from harness import REFERENCES, drive402
 from harness.rig import describe
 from hub_drive import (  # noqa: F401
     COUNTS_PER_REV,
@@ -24,7 +24,7 @@ NM_PER_A = 0.516
 
 
 def table(name):
-    path = ROOT.parent / "shared/manuals" / name
+    path = REFERENCES / "manuals" / name
     if not path.exists():
         pytest.skip(f"the manual's table is not at {path}")
     with path.open(newline="") as file:
