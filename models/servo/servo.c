@@ -81,9 +81,7 @@ static Abort store_or_restore(Drive *drive, const Object *object, uint32_t signa
     const uint16_t *range = ranges[object->sub - 1];
     if (signature != (object->index == STORE ? SAVE : LOAD)) return ABORT_NOT_STORED;
     (object->index == STORE ? storage_save : storage_forget)(drive, range[0], range[1]);
-    while (storage_busy(drive))
-        storage_poll(drive);
-    return drive->storage.damaged ? ABORT_HARDWARE : ABORT_NONE;
+    return drive_finish_saving(drive) ? ABORT_NONE : ABORT_HARDWARE;
 }
 
 static Abort write_object(Drive *drive, const Object *object, ObjectValue value) {
