@@ -125,7 +125,7 @@ static bool take(WebCall *call, Backend *backend) {
     if (!web_outcome(backend->facts(backend, fresh.drive, fresh.axis, &facts, failure), failure)) return false;
     if (facts.master)
         return FAIL_WITH(failure, WEB_MASTER_PRESENT, "a fieldbus master has this drive; it must first %s",
-                         call->model->canopen ? "take it out of Operational" : "put it in INIT");
+                         call->model->canopen ? "send it NMT stop" : "put it in INIT");
     if (facts.enabled)
         return FAIL_WITH(failure, WEB_AXIS_ENABLED, "another master has this axis enabled; disable it there first");
     if (!secret_make(fresh.secret, failure) ||
