@@ -14,3 +14,5 @@ foreach(source ${test_sources})
   target_link_libraries(${name} PRIVATE test_support $<TARGET_NAME_IF_EXISTS:host>)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+add_subdirectory(soak)

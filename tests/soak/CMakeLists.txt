@@ -1,0 +1,6 @@
+file(GLOB soak_sources CONFIGURE_DEPENDS *.c)
+add_executable(soak ${soak_sources})
+target_compile_definitions(soak PRIVATE _GNU_SOURCE)
+target_link_libraries(soak PRIVATE libdrive402 m)
+set_target_properties(soak PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_test(NAME soak COMMAND soak all 0 0.6)
