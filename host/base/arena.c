@@ -7,7 +7,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 64 * 1024, FIRST_ROOM = 8 };
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+
+/* AddressSanitizer sees a piece overrun only if it is a block of its own. */
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
+enum { BLOCK_BYTES = 0, ALIGNMENT = 1 };
+#else
+enum { BLOCK_BYTES = 64 * 1024, ALIGNMENT = _Alignof(max_align_t) };
+#endif
+enum { FIRST_ROOM = 8 };
 
 typedef struct ArenaBlock {
     struct ArenaBlock *older;
@@ -21,9 +31,8 @@ static _Noreturn void run_out(void) {
 }
 
 void *arena_take(Arena *arena, size_t count, size_t size) {
-    const size_t alignment = _Alignof(max_align_t);
     if (size && count > SIZE_MAX / 2 / size) run_out();
-    const size_t bytes = (count * size + alignment - 1) / alignment * alignment;
+    const size_t bytes = (count * size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     ArenaBlock *block = arena->newest;
     if (!block || block->size - block->used < bytes) {
         const size_t room = bytes > BLOCK_BYTES ? bytes : BLOCK_BYTES;

@@ -6,6 +6,7 @@
 
 #include <byteswap.h>
 #include <errno.h>
+#include <linux/can.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,6 +47,13 @@ static ReadResult take_all(PacketFile *file, uint8_t *data, size_t size, bool ma
     return READ_FAILED;
 }
 
+/* Exactly, so that a sanitizer sees any read beyond the packet. */
+static bool size_block(PacketFile *file, size_t size, Failure *failure) {
+    uint8_t *block = realloc(file->block, size ? size : 1);
+    if (block) file->block = block;
+    return block || FAIL(failure, "out of memory");
+}
+
 static uint64_t ns_from_stamp(uint64_t stamp, unsigned resolution) {
     const unsigned digits = resolution & ~(unsigned)RESOLUTION_IS_BINARY;
     if (resolution & RESOLUTION_IS_BINARY) {
@@ -77,6 +85,7 @@ static ReadResult read_pcap(PacketFile *file, Packet *packet, Failure *failure) 
     if (result != READ_ONE) return result;
     const uint32_t size = u32_at(file, head + KEPT);
     if (size > MAX_BLOCK_BYTES) return damaged(file, "the next claims more than 1 MiB", failure);
+    if (!size_block(file, size, failure)) return READ_FAILED;
     const uint64_t time_ns = (uint64_t)u32_at(file, head + SECONDS) * NS_PER_S +
                              ns_from_stamp(u32_at(file, head + FRACTION), file->interfaces[0].resolution);
     *packet = (Packet){file->interfaces[0].link, time_ns, file->block, size, size < u32_at(file, head + ORIGINAL)};
@@ -98,6 +107,7 @@ static ReadResult read_block(PacketFile *file, uint32_t *type, uint32_t *body_by
     if (length > MAX_BLOCK_BYTES) return damaged(file, "a block claims more than 1 MiB", failure);
     *type = u32_at(file, head);
     *body_bytes = length - BLOCK_OVERHEAD;
+    if (!size_block(file, *body_bytes + 4, failure)) return READ_FAILED;
     memcpy(file->block, head + 8, 4);
     result = take_all(file, file->block + 4, *body_bytes, false, failure);
     if (result == READ_ONE && u32_at(file, file->block + *body_bytes) != length)
@@ -161,8 +171,7 @@ bool packet_file_open(PacketFile *file, const char *path, Failure *failure) {
         return FAIL_USAGE(failure, "cannot read the capture '%.300s': %s", path, strerror(errno));
     if (file->magic_left < sizeof file->magic) return FAIL_USAGE(failure, "the capture '%.300s' is empty", path);
     if (get_u16(file->magic) == GZIP_MAGIC) return FAIL_USAGE(failure, "'%.300s' is compressed; gunzip it first", path);
-    file->block = malloc(MAX_BLOCK_BYTES);
-    if (!file->block) return FAIL(failure, "out of memory");
+    if (!size_block(file, sizeof(struct can_frame), failure)) return false; /* as a candump line needs */
     if (get_u32(file->magic) == BLOCK_SECTION) file->format = FORMAT_PCAPNG;
     file->big_endian = file->magic[0] == PCAP_MICROSECONDS >> 24;
     const uint32_t magic = u32_at(file, file->magic);

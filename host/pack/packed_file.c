@@ -19,6 +19,8 @@ bool contents_read(const char *path, size_t limit, Contents *contents, Failure *
     if (in) contents->size = fread(contents->data, 1, limit + 1, in);
     const bool read = (in && !ferror(in)) || FAIL_USAGE(failure, "cannot read '%s': %s", path, strerror(errno));
     if (in && !piped) (void)fclose(in);
+    uint8_t *fitted = realloc(contents->data, contents->size ? contents->size : 1);
+    if (fitted) contents->data = fitted;
     return read;
 }
 
