@@ -170,7 +170,8 @@ static bool is_object(const char *name, unsigned *index, long *sub) {
 
 static void read_sections(EdsReader *reader, bool entries) {
     const IniFile *file = &reader->file;
-    for (const IniKey *key = file->keys; key != file->keys + file->count && !reader->failed;) {
+    for (size_t next = 0; next < file->count && !reader->failed;) {
+        const IniKey *key = &file->keys[next];
         const IniSection section = ini_file_section_at(file, key);
         unsigned index = 0;
         long sub = 0;
@@ -183,7 +184,7 @@ static void read_sections(EdsReader *reader, bool entries) {
         if (reader->description->too_large)
             reader->failed = !FAIL_AT(reader->failure, reader->description->path, key->section_line,
                                       "the device has more than %d entries, which is the limit", DESCRIPTION_MAX_ROWS);
-        key = section.end;
+        next = (size_t)(section.end - file->keys);
     }
 }
 
