@@ -35,8 +35,12 @@ static bool write_frame(void *context, const WireFrame *wire) {
     return write_line(slcan, line);
 }
 
-bool slcan_open(Slcan *slcan, Failure *failure) {
+void slcan_init(Slcan *slcan) {
     *slcan = (Slcan){.backlog = {write_frame, slcan}};
+}
+
+bool slcan_open(Slcan *slcan, Failure *failure) {
+    slcan_init(slcan);
     return pty_open(&slcan->pty, failure);
 }
 

@@ -23,6 +23,8 @@ typedef struct {
     bool frame_waits;
 } Slcan;
 
+/* slcan_open without the pseudo-terminal, for a caller that sets `pty.master` itself. */
+void slcan_init(Slcan *slcan);
 bool slcan_open(Slcan *slcan, Failure *failure);
 void slcan_close(Slcan *slcan);
 /* Serves the client's commands up to its next frame. False if there is none. */

@@ -259,3 +259,8 @@ void jobs_await(Web *web) {
         pthread_cond_wait(&web->changed, &web->lock);
     pthread_mutex_unlock(&web->lock);
 }
+
+void jobs_free(Web *web) {
+    end_job(web->job);
+    web->job = NULL;
+}

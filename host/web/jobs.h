@@ -11,5 +11,7 @@ bool serve_job(WebCall *call);
 bool serve_job_file(WebCall *call);
 bool serve_cancel(WebCall *call);
 
-/* Once the Web is closing: waits for the job to put things back. */
+/* Waits for the job to end. Once the Web is closing, it only puts things back. */
 void jobs_await(Web *web);
+/* Frees the last job, once no request can come. */
+void jobs_free(Web *web);
