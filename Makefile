@@ -9,7 +9,7 @@ PYTEST = env --default-signal=INT,QUIT DRIVE402_PROGRAM="$$PWD"/$(CHECKED)/drive
     scripts/rust.sh .venv/bin/python -m pytest -n 2
 CTEST = ctest --test-dir $(CHECKED) --parallel 2 --output-on-failure --no-tests=error
 
-.PHONY: all demo deb test quick lint format cortex-m firmware vcan bench docs clean configure-checked checked
+.PHONY: all demo deb test quick fuzz soak lint format cortex-m firmware vcan bench docs clean configure-checked checked
 .NOTPARALLEL:
 
 all:
@@ -46,6 +46,20 @@ quick: checked
 	$(CTEST)
 	$(PYTEST) -m 'not slow and not realtime' --exitfirst
 
+# FUZZ_SECONDS=600 gives each target that long, and FUZZ_TARGETS="web import" chooses among them.
+fuzz:
+	@scripts/install.sh fuzz
+	@CC=clang cmake -S . -B build/fuzz -DDRIVE402_FUZZ=ON -DDRIVE402_SANITIZE=ON -DDRIVE402_WERROR=ON >/dev/null
+	@cmake --build build/fuzz --target fuzzers
+	FUZZ_SECONDS=$(FUZZ_SECONDS) scripts/fuzz.sh build/fuzz $(FUZZ_TARGETS)
+
+soak: all
+	@scripts/install.sh test
+	@cmake -S . -B build/soak -DDRIVE402_TESTS=ON --log-level=WARNING >/dev/null
+	@cmake --build build/soak --target soak
+	build/soak/soak all 4500
+	build/soak/soak cd300e 86400
+
 lint:
 	@scripts/install.sh lint
 	@$(MAKE) configure-checked
@@ -64,10 +78,11 @@ vcan: all
 	scripts/vcan.sh build/drive402 build/vcan
 
 bench: all firmware
-	@scripts/install.sh test
+	@scripts/install.sh test bench
 	.venv/bin/python bench/speed.py build/drive402
 	.venv/bin/python bench/sdo_answer.py build/drive402
 	.venv/bin/python bench/identification.py
+	.venv/bin/python bench/import_scaling.py build/drive402
 	.venv/bin/python bench/firmware.py build/drive402 build/firmware/servo.elf
 
 firmware:

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the named jobs need and this machine lacks: system packages with apt, Python packages into .venv.
-# Usage: scripts/install.sh build|demo|deb|test|lint|cortex-m|firmware|vcan...
+# Usage: scripts/install.sh build|demo|deb|test|fuzz|bench|lint|cortex-m|firmware|vcan...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/rust.sh
@@ -47,6 +47,10 @@ install_missing() {
 }
 
 has_header() { echo "#include <$1>" | "${CC:-cc}" -E -; }
+has_libfuzzer() {
+    echo 'int LLVMFuzzerTestOneInput(const char *data, long size) { return 0; }' |
+        clang -x c -fsanitize=fuzzer,address,undefined -o /dev/null -
+}
 has_arm_c_library() { [[ -f $(arm-none-eabi-gcc -print-file-name=libc.a) ]]; }
 
 need_build() {
@@ -79,6 +83,13 @@ need_deb() {
 need_cortex_m() {
     need gcc-arm-none-eabi has arm-none-eabi-gcc
     need libnewlib-arm-none-eabi has_arm_c_library
+}
+
+# The runtime's package carries Clang's version in its name, and until Ubuntu 22.04 it came with Clang itself.
+install_libfuzzer() {
+    has_libfuzzer >/dev/null 2>&1 && return
+    missing=("libclang-rt-$(clang -dumpversion | cut -d . -f 1)-dev")
+    install_missing
 }
 
 # Debian names its newer Rust NAME-web, and Ubuntu NAME-VERSION.
@@ -171,6 +182,12 @@ for job in "$@"; do
         need can-utils has candump
         rust_tools+=(build)
         ;;
+    fuzz)
+        need_build
+        need clang has clang
+        need llvm has llvm-symbolizer
+        ;;
+    bench) need time test -x /usr/bin/time ;;
     lint)
         need_build
         need_python lint
@@ -179,10 +196,11 @@ for job in "$@"; do
         need shellcheck has shellcheck
         rust_tools+=(clippy fmt)
         ;;
-    *) fail "unknown job '$job'; choose from build, demo, deb, test, lint, cortex-m, firmware and vcan" ;;
+    *) fail "unknown job '$job'; choose from build, demo, deb, test, fuzz, bench, lint, cortex-m, firmware and vcan" ;;
     esac
 done
 
 install_missing
+[[ " $* " != *" fuzz "* ]] || install_libfuzzer
 install_rust
 for name in "${requirements[@]}"; do install_python "$name"; done

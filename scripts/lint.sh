@@ -9,13 +9,14 @@ source scripts/rust.sh
 PATH=$PWD/.venv/bin:$PATH
 
 # each PATTERN... -- COMMAND...: runs xargs COMMAND on the project's files that match, committed or not.
+# The fuzzers' seeds are odd on purpose, and are left out.
 each() {
     local patterns=() file
     while [[ $1 != -- ]]; do
         patterns+=("$1")
         shift
     done
-    git ls-files -z --cached --others --exclude-standard -- "${patterns[@]}" |
+    git ls-files -z --cached --others --exclude-standard -- "${patterns[@]}" ':!tests/fuzz/seeds/' |
         while IFS= read -r -d '' file; do [[ ! -e $file ]] || printf '%s\0' "$file"; done |
         xargs -0 --no-run-if-empty "${@:2}"
 }
@@ -43,9 +44,14 @@ check() {
 }
 
 # Compiler warnings are the build's job. clang-tidy counts aloud those that it hides.
+# That build has no fuzzers, which need Clang, so their flags are given here.
 tidy() {
-    each '*.c' -- -n 1 -P "$(nproc)" clang-tidy --quiet --extra-arg=-Wno-error -p "$1" 2>&1 |
-        sed '/ generated\.$/d'
+    local command=(clang-tidy --quiet --extra-arg=-Wno-error) status=0 flags
+    read -ra flags <<<"-std=c11 -D_GNU_SOURCE -I. $(pkg-config --cflags jansson libxml-2.0)"
+    {
+        each '*.c' ':!tests/fuzz/' -- -n 1 -P "$(nproc)" "${command[@]}" -p "$1" || status=$?
+        each 'tests/fuzz/*.c' -- -I {} -P "$(nproc)" "${command[@]}" {} -- "${flags[@]}" && ((status == 0))
+    } 2>&1 | sed '/ generated\.$/d'
 }
 
 check clang-format each '*.c' '*.h' -- clang-format --dry-run --Werror
