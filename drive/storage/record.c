@@ -167,7 +167,7 @@ bool record_append(const RecordArea *area, RecordWriter *writer, const uint8_t w
 bool record_commit(const RecordArea *area, const RecordWriter *writer) {
     uint8_t word[FLASH_WORD_BYTES];
     put_u32(word, writer->word_count);
-    put_u32(word + AT_CRC - AT_WORD_COUNT, crc32_update(writer->crc, word, sizeof writer->word_count));
+    put_u32(word + (AT_CRC - AT_WORD_COUNT), crc32_update(writer->crc, word, sizeof writer->word_count));
     return program(area, writer->slot_address + AT_WORD_COUNT, word) &&
            set_marks(area, writer->slot_address, writer->supersedes);
 }
