@@ -49,9 +49,10 @@ static const uint16_t list_flags[LIST_TYPES] = {
     [LIST_SETTINGS] = OBJECT_SAVED | OBJECT_WRITE,
 };
 
+/* What finds no room is only counted. */
 static void append(Reply *reply, uint32_t value, uint32_t size) {
-    for (uint32_t byte = 0; byte < size; byte++)
-        reply->data[reply->size++] = (uint8_t)(value >> 8 * byte);
+    for (uint32_t byte = 0; byte < size; byte++, reply->size++)
+        if (reply->size < reply->room) reply->data[reply->size] = (uint8_t)(value >> 8 * byte);
 }
 
 /* Cuts a name short if the mailbox is. */
@@ -197,6 +198,7 @@ MailboxError sdo_info_serve(ObjectListing *listing, const Drive *drive, Request 
         break;
     default: break;
     }
+    if (reply->size > reply->room) refusal = ABORT_OUT_OF_MEMORY;
     if (refusal) {
         start_reply(reply, INFO_ERROR, 0);
         append(reply, (uint32_t)refusal, sizeof(uint32_t));

@@ -218,6 +218,17 @@ TEST(information_about_what_is_not_there_is_an_error) {
     assert_body(information(2, 0, 0, 0), "\7\0\0\0\1\0\4\5");
 }
 
+TEST(information_that_a_small_mailbox_cannot_hold_is_an_error) {
+    start(28);
+    assert_body(information(5, RECORD, 7, 0x7F), "\6\0\0\0\1\xA0\7\x77\3\0\x10\0\x3F\0\xFD\xFF\xF6\xFF\x0A\0");
+    start(27);
+    assert_body(information(5, RECORD, 7, 0x7F), "\7\0\0\0\5\0\4\5");
+    start(16);
+    assert_body(information(5, RECORD, 3, 0), "\7\0\0\0\5\0\4\5");
+    assert_body(information(3, RECORD, 0, 0), "\7\0\0\0\5\0\4\5");
+    assert_body(information(1, 0, 0, 0), "\7\0\0\0\5\0\4\5");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(segments_carry_every_byte_at_every_mailbox_size),
@@ -232,6 +243,7 @@ int main(void) {
         cmocka_unit_test(a_new_request_drops_the_rest_of_a_list),
         cmocka_unit_test(descriptions_give_kind_type_access_default_and_range),
         cmocka_unit_test(information_about_what_is_not_there_is_an_error),
+        cmocka_unit_test(information_that_a_small_mailbox_cannot_hold_is_an_error),
     };
     return cmocka_run_group_tests(tests, NULL, bench_end);
 }
