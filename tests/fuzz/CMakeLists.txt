@@ -3,7 +3,7 @@ file(GLOB targets CONFIGURE_DEPENDS fuzz_*.c)
 file(GLOB shared_sources CONFIGURE_DEPENDS *.c)
 list(FILTER shared_sources EXCLUDE REGEX "/fuzz_[^/]*$")
 add_library(fuzz_support STATIC ${shared_sources} ../../drive/base/crc.c)
-target_compile_definitions(fuzz_support PUBLIC _GNU_SOURCE)
+target_compile_definitions(fuzz_support PUBLIC _GNU_SOURCE PRIVATE FUZZ_DEVICES="${CMAKE_CURRENT_SOURCE_DIR}/devices")
 target_link_libraries(fuzz_support PUBLIC host)
 
 add_custom_target(fuzzers)

@@ -1,0 +1,27 @@
+<?xml version="1.0"?>
+<!-- A terminal with no axis, and the smallest mailbox. -->
+<EtherCATInfo>
+<Vendor><Id>4660</Id><Name>Sample Motion</Name></Vendor>
+<Descriptions><Devices>
+<Device><Type ProductCode="#x11" RevisionNo="#x2">Tiny</Type><Name><![CDATA[Tiny]]></Name>
+<Profile><ChannelInfo><ProfileNo>5001</ProfileNo></ChannelInfo><Dictionary><DataTypes><DataType><Name>TWO</Name><BaseType>UDINT</BaseType><BitSize>64</BitSize>
+<ArrayInfo><LBound>1</LBound><Elements>2</Elements></ArrayInfo></DataType>
+<DataType><Name>PAIR</Name><BitSize>80</BitSize>
+<SubItem><SubIdx>0</SubIdx><Name>Count</Name><Type>USINT</Type><BitSize>8</BitSize></SubItem>
+<SubItem><Name>Elements</Name><Type>TWO</Type><BitSize>64</BitSize><Flags><Access>rw</Access></Flags></SubItem>
+</DataType></DataTypes>
+<Objects><Object><Index>#x2000</Index><Name>Text</Name><Type>STRING(40)</Type><BitSize>320</BitSize><Info></Info><Flags><Access>rw</Access></Flags></Object>
+</Objects></Dictionary></Profile>
+<Sm DefaultSize="16" StartAddress="#x1000" ControlByte="#x26" Enable="1">MBoxOut</Sm>
+<Sm DefaultSize="16" StartAddress="#x1400" ControlByte="#x22" Enable="1">MBoxIn</Sm><Sm StartAddress="#x1800" ControlByte="#x64" Enable="1">Outputs</Sm>
+<Sm StartAddress="#x2800" ControlByte="#x20" Enable="1">Inputs</Sm>
+<RxPdo Sm="2"><Index>#x1600</Index><Name>PDO</Name>
+<Entry><Index>#x7000</Index><SubIndex>1</SubIndex><BitLen>1</BitLen><Name></Name></Entry>
+<Entry><Index>#x7000</Index><SubIndex>2</SubIndex><BitLen>1</BitLen><Name></Name></Entry>
+</RxPdo>
+<TxPdo Sm="3"><Index>#x1a00</Index><Name>PDO</Name>
+<Entry><Index>#x6000</Index><SubIndex>1</SubIndex><BitLen>1</BitLen><Name></Name></Entry>
+</TxPdo>
+<Mailbox><CoE SdoInfo="true" PdoAssign="true" PdoConfig="true" CompleteAccess="true"/></Mailbox></Device>
+</Devices><Modules></Modules></Descriptions>
+</EtherCATInfo>
