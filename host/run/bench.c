@@ -1,5 +1,6 @@
 #include "host/run/bench.h"
 
+#include "host/base/parse.h"
 #include "host/run/names.h"
 
 #include <stdlib.h>
@@ -14,25 +15,51 @@ static bool load_drive(Bench *bench, Station *station, Failure *failure) {
     return true;
 }
 
-static bool store_drive(Bench *bench, Station *station, Failure *failure) {
-    uint8_t eeprom[sizeof station->sii];
+/* Brings `sii` up to date, and says whether a master has changed the EEPROM since it last was. */
+static bool follow_eeprom(Bench *bench, Station *station) {
     size_t chip_bytes = 0;
-    memcpy(eeprom, station->chip ? esc_eeprom(station->chip, &chip_bytes) : station->sii, sizeof eeprom);
-    BenchDrive *drive = &bench->drives[station->setup.number - 1];
-    drive->eeprom_was_written |= memcmp(eeprom, station->sii, sizeof eeprom) != 0;
-    KeptDrive kept = {station->setup.model, &station->flash, eeprom, sizeof eeprom, drive->eeprom_was_written, true};
+    const uint8_t *eeprom = station->chip ? esc_eeprom(station->chip, &chip_bytes) : NULL;
+    if (!eeprom || memcmp(eeprom, station->sii, sizeof station->sii) == 0) return false;
+    memcpy(station->sii, eeprom, sizeof station->sii);
+    bench->drives[station->setup.number - 1].eeprom_was_written = true;
+    return true;
+}
+
+static bool store_drive(Bench *bench, Station *station, Failure *failure) {
+    follow_eeprom(bench, station);
+    const bool eeprom_written = bench->drives[station->setup.number - 1].eeprom_was_written;
+    KeptDrive kept = {station->setup.model, &station->flash, station->sii, sizeof station->sii, eeprom_written, true};
     for (unsigned axis = 0; axis < kept.model->axis_count; axis++)
         kept.axes[axis] = plant_memory(&station->plants[axis]);
     return state_folder_store(bench->state, station->setup.number, &kept, failure);
 }
 
+/* A failure here is not the end of the run. */
+static bool store_or_complain(Bench *bench, Station *station) {
+    Failure failure;
+    if (store_drive(bench, station, &failure)) return true;
+    say("%s. The folder keeps drive %u's last save; this one is tried again at the next, and at exit", failure.message,
+        station->setup.number);
+    return false;
+}
+
+/* A master writes an EEPROM word by word, and nothing says when it has done. */
+static void store_new_eeproms(void *context) {
+    enum { PERIOD_NS = 100 * NS_PER_MS };
+    Bench *bench = context;
+    Rig *rig = bench->rig;
+    for (size_t i = 0; i < rig->line_count; i++)
+        if (follow_eeprom(bench, rig->on_line[i])) store_or_complain(bench, rig->on_line[i]);
+    bench->eeprom_timer.due_ns = rig->time_ns + PERIOD_NS;
+}
+
 static void on_event(void *context, Station *station, const Event *event) {
     Bench *bench = context;
-    Failure failure;
-    /* A failure here is not the end: the store is tried again at exit. */
     const bool stored = event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED || event->kind == EVENT_FILE_STORED;
-    if (bench->state && stored && !store_drive(bench, station, &failure)) say("%s", failure.message);
-    log_event(bench->log, station, event);
+    if (!bench->state || !stored || store_or_complain(bench, station))
+        log_event(bench->log, station, event);
+    else if (!station->processor)
+        station->drive.storage.damaged = true; /* as if its flash had failed, so that the master learns of it too */
 }
 
 static bool set_plants(Station *station, const SettingList *own, const TextList *common, Failure *failure) {
@@ -104,6 +131,8 @@ bool bench_start(Bench *bench, const RunOptions *options, Failure *failure) {
     if (bench->firmware && !firmware_has_started(bench->firmware, failure)) return false;
     for (size_t i = 0; i < setup.count; i++)
         log_power_up(bench->log, &bench->rig->stations[i]);
+    bench->eeprom_timer = (RigTimer){bench->rig->time_ns, store_new_eeproms, bench};
+    if (bench->state) rig_add_timer(bench->rig, &bench->eeprom_timer);
     timeline_start(&bench->timeline, &options->plan, bench->rig, bench->log);
     return evidence_open(&bench->evidence, bench->rig, options, failure);
 }

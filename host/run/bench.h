@@ -11,7 +11,7 @@
 #include "sim/rig/rig.h"
 
 typedef struct {
-    bool eeprom_was_written; /* in an earlier run */
+    bool eeprom_was_written; /* in this run or an earlier one */
 } BenchDrive;
 
 typedef struct {
@@ -24,6 +24,7 @@ typedef struct {
     Timeline timeline;
     Firmware *firmware; /* NULL unless the drives run in QEMU */
     StateFolder *state; /* NULL for none */
+    RigTimer eeprom_timer;
 } Bench;
 
 /* Leaves the drives booted at time 0. The bench must not move afterwards, and the options must outlive it. Free it
