@@ -22,11 +22,11 @@ typedef struct {
     size_t answer_bytes;
 } Bus;
 
-/* While it is not zero, this is the time: cyclic sends must not depend on how fast an input runs. */
+/* Cyclic sends must not depend on how fast an input runs. libFuzzer goes by the calendar, which is left alone. */
 static uint64_t own_time_ns;
 
 int clock_gettime(clockid_t clock, struct timespec *time) { // NOLINT(readability-inconsistent-declaration-*)
-    if (!own_time_ns) return (int)syscall(SYS_clock_gettime, clock, time);
+    if (clock != CLOCK_MONOTONIC) return (int)syscall(SYS_clock_gettime, clock, time);
     *time = timespec_from_ns(own_time_ns);
     return 0;
 }
@@ -104,6 +104,8 @@ static void open_bus(Bus *bus) {
     int pair[2];
     Failure failure;
     INSIST(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair) == 0);
+    /* As small as can be, so that frames soon have to wait. */
+    INSIST(setsockopt(pair[0], SOL_SOCKET, SO_SNDBUF, &(int){0}, sizeof(int)) == 0);
     *bus = (Bus){.links.name = "fuzzed", .terminal = pair[1], .clients = {-1, -1, -1, -1}};
     slcan_init(&bus->links.slcan);
     bus->links.slcan.pty.master = pair[0];
@@ -137,7 +139,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         (void)write(bus.terminal, data, length);
         data += length;
     }
-    own_time_ns = 0;
     close_bus(&bus);
     return 0;
 }
