@@ -177,6 +177,7 @@ for job in "$@"; do
         need iproute2 has ip
         need util-linux has setpriv
         need tshark has tshark
+        need strace has strace
         need mbpoll has mbpoll
         need qemu-system-arm has qemu-system-arm
         need can-utils has candump
