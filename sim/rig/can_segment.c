@@ -1,6 +1,7 @@
 #include "sim/rig/can_segment.h"
 
 #include "sim/rig/processor.h"
+#include "sim/rig/ticks.h"
 
 #include <stdlib.h>
 
@@ -63,8 +64,7 @@ void can_segment_advance(CanSegment *segment, uint64_t time_ns) {
     while (segment->bus.count && segment->time_ns < time_ns) {
         const uint64_t poll_ns = segment->time_ns - segment->time_ns % POLL_NS + POLL_NS;
         segment->time_ns = poll_ns < time_ns ? poll_ns : time_ns;
-        for (size_t node = 0; node < segment->bus.count; node++)
-            station_run(segment->stations[node], segment->time_ns);
+        stations_run(segment->stations, segment->bus.count, segment->time_ns);
         can_segment_flush(segment);
     }
 }

@@ -2,6 +2,7 @@
 
 #include "drive/base/bytes.h"
 #include "drive/bus/ethercat/registers.h"
+#include "sim/rig/ticks.h"
 
 #include <stdlib.h>
 
@@ -99,14 +100,18 @@ void rig_destroy(Rig *rig) {
 }
 
 static void serve_woken(Rig *rig, uint64_t time_ns) {
-    for (size_t position = 0; esc_line_take_woken(rig->line, &position);)
-        station_serve(rig->on_line[position], time_ns);
+    Station *group[STATIONS_A_GROUP];
+    size_t count = STATIONS_A_GROUP, position = 0;
+    while (count == STATIONS_A_GROUP) {
+        for (count = 0; count < STATIONS_A_GROUP && esc_line_take_woken(rig->line, &position); count++)
+            group[count] = rig->on_line[position];
+        stations_serve(group, count, time_ns);
+    }
 }
 
 static void run_drives(Rig *rig, uint64_t time_ns) {
     if (time_ns <= rig->time_ns) return;
-    for (size_t i = 0; i < rig->line_count; i++)
-        station_run(rig->on_line[i], time_ns);
+    stations_run(rig->on_line, rig->line_count, time_ns);
     can_segment_advance(&rig->can, time_ns);
     rig->time_ns = time_ns;
 }
@@ -156,8 +161,8 @@ static void step(Rig *rig, uint64_t duration_ns, Moment moment) {
     fire_timers(rig, end_ns, moment);
     rig->time_ns = end_ns;
     can_segment_advance(&rig->can, rig->time_ns);
-    for (size_t i = 0; i < rig->setup.count; i++)
-        station_serve(&rig->stations[i], rig->time_ns);
+    stations_serve(rig->on_line, rig->line_count, rig->time_ns);
+    stations_serve(rig->can.stations, rig->can.bus.count, rig->time_ns);
     can_segment_flush(&rig->can);
     esc_line_new_cycle(rig->line);
     rig->can_pace.rpdo_count = 0;

@@ -195,7 +195,7 @@ static bool reply_waits(Station *station) {
 
 /* A restart follows the reading of its reply, not a fixed delay: in lockstep a delay would run out only in the middle
  * of the master's next start-up. */
-static void poll_bus(Station *station) {
+void station_poll_bus(Station *station) {
     if (station->ticks < station->awake_tick || works_elsewhere(station, WORK_FIELDBUS)) return;
     if (station->can)
         canopen_poll(&station->canopen);
@@ -207,88 +207,25 @@ static void poll_bus(Station *station) {
     if (!reply_waits(station) || station->ticks >= station->restart_by_tick) restart(station);
 }
 
-/* Serves the first event at its own time, and any others together, so that a SYNC0 period of nanoseconds costs no more
- * than one of a tick. Returns the time of the next event. */
-static uint64_t serve_events(Station *station, uint64_t until_ns) {
-    uint64_t event_ns = esc_next_event_ns(station->chip);
-    for (unsigned round = 0; round < 2 && event_ns <= until_ns; round++) {
-        if (esc_advance(station->chip, round == 0 ? event_ns : until_ns)) poll_bus(station);
-        event_ns = esc_next_event_ns(station->chip);
-    }
-    return event_ns;
-}
-
 void station_sample(Station *station, AxisSamples *samples) {
     for (unsigned axis = 0; axis < station->setup.model->axis_count; axis++)
         plant_tick(&station->plants[axis], &station->outputs[axis], &samples[axis]);
     station->ticks++;
 }
 
-static void tick(Station *station) {
-    if (station->processor) {
-        station->processor->tick(station);
-        return;
-    }
-    AxisSamples samples[MAX_AXES];
-    station_sample(station, samples);
-    if (station->powered) drive_tick(&station->drive, samples, station->outputs);
-}
-
-static void run_background(Station *station) {
+void station_run_background(Station *station) {
     if (station->chip) esc_advance(station->chip, station_time_ns(station));
     if (works_elsewhere(station, WORK_DRIVE | WORK_SERIAL | WORK_FIELDBUS)) return;
     drive_poll(&station->drive);
     modbus_poll(&station->modbus);
-    poll_bus(station);
+    station_poll_bus(station);
     follow_wiring(station);
-}
-
-static void run_on_can(Station *station, uint64_t last_tick) {
-    while (station->ticks < last_tick) {
-        tick(station);
-        if (station->ticks % TICKS_PER_MS == 0)
-            run_background(station);
-        else if (station->ticks % CAN_POLL_TICKS == 0)
-            poll_bus(station);
-    }
-}
-
-static void run_on_ethercat(Station *station, uint64_t time_ns) {
-    const uint64_t last_tick = time_ns / TICK_NS;
-    uint64_t event_ns = 0;
-    while (station->ticks < last_tick) {
-        const uint64_t before_tick_ns = station_time_ns(station) + TICK_NS - 1;
-        if (event_ns <= before_tick_ns) event_ns = serve_events(station, before_tick_ns);
-        tick(station);
-        if (station->ticks % TICKS_PER_MS != 0) continue;
-        run_background(station);
-        event_ns = esc_next_event_ns(station->chip);
-    }
-    serve_events(station, time_ns);
-}
-
-void station_run(Station *station, uint64_t time_ns) {
-    if (!station->powered) {
-        while (station->ticks < time_ns / TICK_NS)
-            tick(station);
-    } else if (station->can) {
-        run_on_can(station, time_ns / TICK_NS);
-    } else {
-        run_on_ethercat(station, time_ns);
-    }
-}
-
-void station_serve(Station *station, uint64_t time_ns) {
-    station_run(station, time_ns);
-    if (!station->powered) return;
-    if (station->chip) esc_advance(station->chip, time_ns);
-    poll_bus(station);
 }
 
 void station_settle(Station *station) {
     if (!station->powered || works_elsewhere(station, WORK_DRIVE | WORK_FIELDBUS)) return;
     drive_poll(&station->drive);
     if (station->drive.restart_requested) restart(station);
-    poll_bus(station);
+    station_poll_bus(station);
     follow_wiring(station);
 }

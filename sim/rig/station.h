@@ -61,10 +61,9 @@ void station_free(Station *station);
 
 /* Switch `chip` first. */
 void station_power(Station *station, bool on);
-/* Runs every tick and serves every chip event up to this time. An earlier time than before runs nothing. */
-void station_run(Station *station, uint64_t time_ns);
-/* The same, and then lets the firmware look at its bus whether or not an event waits. */
-void station_serve(Station *station, uint64_t time_ns);
+/* For ticks.h, while it has power: a look at the bus, and all that the firmware does once a millisecond. */
+void station_poll_bus(Station *station);
+void station_run_background(Station *station);
 /* Lets a change that was made from outside the bus act, as far as it can without a tick. */
 void station_settle(Station *station);
 /* Completes the saves that are under way, as a drive that stayed on would. */
