@@ -67,6 +67,7 @@ static bool suits_a_library(const RunOptions *options, Failure *failure) {
                              : options->firmware      ? "--firmware"
                              : options->web           ? "--web"
                              : options->baud          ? "--baud"
+                             : options->threads       ? "--threads"
                              : options->fail_on_hint  ? "--fail-on-hint"
                                                       : NULL;
     return !unsuitable || FAIL_USAGE(failure, "%s is for the program drive402, and not for its library", unsuitable);

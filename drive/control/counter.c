@@ -40,7 +40,7 @@ Position counter_reading(const Counter *counter, Position sample) {
 static float smooth_travel_rev(Counter *counter, float counted_rev) {
     const float half_rev = 0.5F * counter->count_rev;
     const float before_rev = counter->beyond_rev;
-    if (counter->quiet_ticks < UINT32_MAX) counter->quiet_ticks++;
+    counter_count_quiet(counter, 1);
     if (counted_rev == 0) {
         counter->beyond_rev = bounded(before_rev + counter->step_rev, half_rev);
         return counter->beyond_rev - before_rev;

@@ -20,3 +20,7 @@ bool counter_configure(Counter *counter, const ControlSettings *settings);
 Position counter_reading(const Counter *counter, Position sample);
 /* Moves `encoder` on by a tick, and returns the travel. */
 Position counter_track(Counter *counter, Encoder *encoder, const AxisSamples *samples);
+
+static inline void counter_count_quiet(Counter *counter, uint32_t ticks) {
+    counter->quiet_ticks = counter->quiet_ticks <= UINT32_MAX - ticks ? counter->quiet_ticks + ticks : UINT32_MAX;
+}

@@ -91,24 +91,21 @@ void axis_command(Axis *axis) {
     mistakes_check_commands(axis, (rising_bits & CONTROL_START) != 0);
 }
 
-/* Each millisecond's slow work is shared among its last ticks, so that any of them has time for a replan too. */
-typedef enum { WATCH_READINGS, WATCH_CURRENTS, WATCH_MOTION, ACT, SHOW, SUPERVISING_TICKS } Supervision;
-
 OUT_OF_LINE static void supervise(Axis *axis, Supervision part, const AxisSamples *samples,
                                   const AxisOutputs *outputs) {
     const StageRatings *ratings = &axis->drive->setup.model->ratings;
     switch (part) {
-    case WATCH_READINGS: protect_supervise_readings(&axis->protect, ratings, &axis->control); break;
-    case WATCH_CURRENTS:
+    case SUPERVISE_READINGS: protect_supervise_readings(&axis->protect, ratings, &axis->control); break;
+    case SUPERVISE_CURRENTS:
         protect_supervise_currents(&axis->protect, ratings, &axis->control, outputs->bridge == BRIDGE_SWITCHING);
         break;
-    case WATCH_MOTION:
+    case SUPERVISE_MOTION:
         faults_follow_causes(axis);
         windows_supervise(axis);
         gear_follow(&axis->gear, axis_feedback(axis)->position);
         tuning_supervise(axis);
         break;
-    case ACT:
+    case SUPERVISE_COMMANDS:
         power_supervise(axis);
         if (axis->traits->machine_functions) machine_supervise(axis, samples);
         axis_command(axis);
@@ -131,6 +128,7 @@ OUT_OF_LINE static void serve_encoder_command(Axis *axis, const AxisSamples *sam
     axis->encoder_command = 0;
 }
 
+/* The simulator leaves out ticks that change nothing: sim/rig/rest.c must know of any new part that counts them. */
 OUT_OF_LINE void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *outputs) {
     axis->encoder = samples->encoder;
     outputs->encoder_command = axis->encoder_command;
@@ -141,7 +139,7 @@ OUT_OF_LINE void axis_tick(Axis *axis, const AxisSamples *samples, AxisOutputs *
     if (axis->protect.causes != axis->faults.detected) faults_follow_causes(axis);
     inputs_tick(axis, samples);
     if (probes_in_use(&axis->probes)) probes_tick(axis, samples);
-    const unsigned part = (axis->drive->ticks + SHOW) % TICKS_PER_MS;
+    const unsigned part = axis_supervision_part(axis->drive->ticks);
     if (part < SUPERVISING_TICKS) supervise(axis, (Supervision)part, samples, outputs);
 
     if (axis->limits.braking) limits_tick(axis);

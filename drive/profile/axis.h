@@ -81,6 +81,21 @@ void axis_command(Axis *axis);
 void axis_set_origin(Axis *axis, Position position, int64_t units);
 void axis_report(const Axis *axis, Event event);
 
+/* Each millisecond's slow work is shared among its last ticks, so that any of them has time for a replan too. */
+typedef enum {
+    SUPERVISE_READINGS,
+    SUPERVISE_CURRENTS,
+    SUPERVISE_MOTION,
+    SUPERVISE_COMMANDS,
+    SUPERVISE_OUTPUTS,
+    SUPERVISING_TICKS
+} Supervision;
+
+/* The Supervision of the tick that brought the drive's count to `ticks`, or SUPERVISING_TICKS and more for none. */
+static inline unsigned axis_supervision_part(uint32_t ticks) {
+    return (ticks + SUPERVISE_OUTPUTS) % TICKS_PER_MS;
+}
+
 static inline const Feedback *axis_feedback(const Axis *axis) {
     return &axis->control.feedback;
 }

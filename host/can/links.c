@@ -99,3 +99,7 @@ void can_links_send(void *context, const CanFrame *frame) {
     send_by_socketcan(links, &wire);
     slcan_send(&links->slcan, &wire);
 }
+
+bool can_links_may_be_heard(const CanLinks *links) {
+    return links->name && (links->kernel.is_open || links->hub.count > 0 || links->slcan.channel != SLCAN_CLOSED);
+}

@@ -39,3 +39,5 @@ int can_links_watch(const CanLinks *links, struct pollfd watch[CAN_WATCHES]);
 bool can_links_receive(CanLinks *links, CanFrame *frame, uint64_t *stamp_ns);
 /* A CanListener. */
 void can_links_send(void *context, const CanFrame *frame);
+/* False if no program could hear what is sent. */
+bool can_links_may_be_heard(const CanLinks *links);

@@ -89,16 +89,16 @@ static void take_watch_hint(void *context, const Station *station, unsigned axis
     const Subject about = {notice->code, axis, {subject}};
     Notice told = *notice;
     if (is_excused(context, station, notice)) return;
-    if (repeats_allow(&drive_log(context, station)->hints, about, station_time_ns(station), same_mistake, &told))
-        add_notice(context, station, axis, &told);
+    if (!repeats_allow(&drive_log(context, station)->hints, about, station_time_ns(station), same_mistake, &told))
+        return;
+    station_await_turn(station);
+    add_notice(context, station, axis, &told);
 }
 
 static void look_at_bus(void *context, const CanFrame *frame) {
     BusWatch *watch = context;
     Log *log = watch->context;
-    const Injection *injection = log->injection;
-    if (injection->drop > 0 || injection->drop_next || injection->delay_ns || injection->break_after != NO_BREAK)
-        note_disturbance(log, watch->station);
+    if (injection_disturbs_frames(log->injection)) note_disturbance(log, watch->station);
     if (frame)
         watch_can_frame(watch, frame);
     else if (watch->station->can)

@@ -5,6 +5,7 @@
 #include "host/base/parse.h"
 #include "host/base/suggest.h"
 #include "host/rigfile/rig_file.h"
+#include "host/run/threads.h"
 #include "host/web/port.h"
 
 #include <net/if.h>
@@ -16,6 +17,14 @@ static bool take_count(RunOptions *options, const char *text, Failure *failure) 
     if (!parse_integer(text, &count) || count < 1 || count > MAX_DRIVES)
         return FAIL_USAGE(failure, "--count takes a number from 1 to %d, not '%.100s'", MAX_DRIVES, text);
     options->repeats = (size_t)count;
+    return true;
+}
+
+static bool take_threads(RunOptions *options, const char *text, Failure *failure) {
+    int64_t count = 0;
+    if (!parse_integer(text, &count) || count < 1 || count > MAX_THREADS)
+        return FAIL_USAGE(failure, "--threads takes a number from 1 to %d, not '%.100s'", MAX_THREADS, text);
+    options->threads = (size_t)count;
     return true;
 }
 
@@ -175,6 +184,7 @@ static const Option known_options[] = {
     {"--count", "N", "repeat the list of drives N times", take_count},
     {"--clock", "real|lockstep", "follow this machine's clock (the default), or move only with the bus", take_clock},
     {"--cycle", "TIME", "one lockstep cycle while no SYNC0 runs; the default is 1ms", take_cycle},
+    {"--threads", "N", "share the EtherCAT line among N threads; the default is one for 128 drives", take_threads},
     {"--plant", "KEY=VALUE", "set a plant key on every axis before power-up; repeatable", take_plant},
     {"--set", "OBJECT=VALUE", "change an object's power-up value, read-only ones too; repeatable", take_set},
     {"--bus", "ethercat|canopen", "for a model that has both; the default is EtherCAT", take_bus},

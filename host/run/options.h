@@ -19,6 +19,7 @@ typedef struct {
     TextList drives, plant_settings, object_settings;
     uint64_t given; /* a bit for each option that the command line has */
     size_t repeats;
+    size_t threads; /* 0 for as many as are of use */
     bool lockstep, strict;
     uint64_t cycle_ns, seed;
     BusChoice bus;

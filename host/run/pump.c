@@ -9,6 +9,8 @@ enum {
     MIN_FRAME_BYTES = 60, /* Ethernet pads to this, and veth does not */
     /* Beyond this we have stalled, and the latched inputs are too old to answer with. */
     MAX_LAG_NS = 2 * NS_PER_MS,
+    /* More would keep the first frame after a doze waiting, and have little to gain. */
+    MOST_DOZING_DRIVES = 8,
 };
 
 static uint64_t present_ns(const Pump *pump) {
@@ -31,12 +33,13 @@ static void send_modbus_reply(void *context, const uint8_t *data, size_t size) {
 }
 
 bool pump_open(Pump *pump, Rig *rig, const Port *port, CanLinks *can, SerialLink *serial, Failure *failure) {
-    *pump = (Pump){rig, port, can, serial, .start_ns = clock_ns(CLOCK_MONOTONIC) - rig->time_ns};
+    *pump = (Pump){rig, port, can, serial, .start_ns = clock_ns(CLOCK_MONOTONIC) - rig->time_ns, .metronome.timer = -1};
     rig->can.listener = send_can_frame;
     rig->can.listener_context = &pump->delays;
     serial->divert = send_modbus_reply;
     serial->divert_context = &pump->delays;
-    return delay_line_open(&pump->delays, rig, send_now, pump, failure);
+    return delay_line_open(&pump->delays, rig, send_now, pump, failure) &&
+           (rig->setup.lockstep || metronome_open(&pump->metronome, pump->start_ns, failure));
 }
 
 void pump_close(Pump *pump) {
@@ -44,6 +47,7 @@ void pump_close(Pump *pump) {
     pump->rig->can.listener = NULL;
     pump->serial->divert = NULL;
     delay_line_close(&pump->delays);
+    metronome_close(&pump->metronome);
 }
 
 uint64_t pump_slice_ns(const Rig *rig) {
@@ -119,10 +123,9 @@ static void keep_pace(Pump *pump) {
         pump->rig->setup.count);
 }
 
-bool pump_run(Pump *pump, bool catch_up) {
+/* With `catch_up`, the drives are also brought to the present. */
+static bool serve_frames(Pump *pump, bool catch_up, uint64_t max_lag_ns) {
     Rig *rig = pump->rig;
-    delay_line_serve(&pump->delays);
-    if (!rig->setup.lockstep) keep_pace(pump);
     /* Read first: once the queue is then found empty, no frame from before this time can still come. */
     const uint64_t now_ns = present_ns(pump);
     for (unsigned count = 0;; count++) {
@@ -130,7 +133,7 @@ bool pump_run(Pump *pump, bool catch_up) {
         if (!on_ethercat && !on_can) break;
         const bool can_first = on_can && (!on_ethercat || pump->can_frame_ns < pump->frame_ns);
         const uint64_t frame_ns = can_first ? pump->can_frame_ns : pump->frame_ns;
-        const bool stale = frame_ns > rig->time_ns + MAX_LAG_NS;
+        const bool stale = frame_ns > rig->time_ns + max_lag_ns;
         if (count == FRAMES_A_TURN || (stale && !advance_towards(rig, frame_ns))) return true;
         if (can_first)
             answer_can_frame(pump);
@@ -138,5 +141,20 @@ bool pump_run(Pump *pump, bool catch_up) {
             answer_frame(pump);
         if (stale) return true;
     }
-    return catch_up && !rig->setup.lockstep && !advance_towards(rig, now_ns);
+    return catch_up && !advance_towards(rig, now_ns);
+}
+
+/* Only on CAN do the drives speak unasked. */
+static bool may_doze(const Pump *pump) {
+    return pump->rig->setup.count <= MOST_DOZING_DRIVES && !pump->pace.behind && !can_links_may_be_heard(pump->can);
+}
+
+bool pump_run(Pump *pump, Waking waking) {
+    delay_line_serve(&pump->delays);
+    if (pump->rig->setup.lockstep) return serve_frames(pump, false, MAX_LAG_NS);
+    keep_pace(pump);
+    const bool beat = waking.beat && metronome_take_beat(&pump->metronome), dozed = metronome_dozes(&pump->metronome);
+    const bool busy = serve_frames(pump, beat || waking.busy || dozed, dozed ? 0 : MAX_LAG_NS);
+    metronome_note(&pump->metronome, !waking.called && !busy && may_doze(pump), pump->start_ns);
+    return busy;
 }

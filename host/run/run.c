@@ -8,13 +8,13 @@
 #include "host/run/bench.h"
 #include "host/run/keeper.h"
 #include "host/run/pump.h"
+#include "host/run/threads.h"
 #include "host/web/process.h"
 
 #include <errno.h>
 #include <net/if.h>
 #include <stdlib.h>
 #include <sys/signalfd.h>
-#include <sys/timerfd.h>
 #include <unistd.h>
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
     Keeper keeper;
     sigset_t first_mask;
     uid_t user; /* outside the private network */
-    int signals, timer;
+    int signals;
     unsigned turns_for_frames;
 } Run;
 
@@ -112,14 +112,6 @@ static bool start_keeper(Run *run, Failure *failure) {
     return keeper_start(&run->keeper, &setup, failure);
 }
 
-static bool start_timer(Run *run, Failure *failure) {
-    if (run->options.lockstep) return true;
-    const struct itimerspec period = {{0, NS_PER_MS}, {0, NS_PER_MS}};
-    run->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
-    return (run->timer >= 0 && timerfd_settime(run->timer, 0, &period, NULL) == 0) ||
-           FAIL_ERRNO(failure, "cannot start a timer");
-}
-
 static void announce_can(const CanLinks *can) {
     say("slcan is on %s", can->slcan.pty.path);
     if (can->kernel.is_open) return;
@@ -165,13 +157,10 @@ static bool frames_go_first(Run *run, bool frames_wait) {
 
 static bool serve(Run *run, Failure *failure) {
     if (!pump_open(&run->pump, run->bench.rig, &run->port, &run->can, &run->serial, failure)) return false;
-    /* Started now, it fires just after each simulated millisecond, when the firmware refreshes its inputs. */
-    if (!start_timer(run, failure)) return false;
+    if (!threads_start(run->bench.rig, run->options.threads, failure)) return false;
     struct pollfd watch[WATCH_SERVER + SERVER_WATCHES] = {
-        [WATCH_KEEPER] = {run->keeper.channel, POLLIN},
-        [WATCH_SIGNALS] = {run->signals, POLLIN},
-        [WATCH_TIMER] = {run->timer, POLLIN},
-        [WATCH_PORT] = {run->port.socket, POLLIN},
+        [WATCH_KEEPER] = {run->keeper.channel, POLLIN},      [WATCH_SIGNALS] = {run->signals, POLLIN},
+        [WATCH_TIMER] = {run->pump.metronome.timer, POLLIN}, [WATCH_PORT] = {run->port.socket, POLLIN},
         [WATCH_DELAYS] = {run->pump.delays.timer, POLLIN},
     };
     for (bool busy = false;;) {
@@ -179,13 +168,13 @@ static bool serve(Run *run, Failure *failure) {
         const size_t count = WATCH_SERVER + server_watch(&run->server, watch + WATCH_SERVER);
         const int patience_ms = can_links_watch(&run->can, watch + WATCH_CAN);
         if (!busy) evidence_flush(&run->bench.evidence);
-        if (poll(watch, count, busy ? 0 : patience_ms) < 0) {
+        const int ready = poll(watch, count, busy ? 0 : patience_ms);
+        if (ready < 0) {
             if (errno == EINTR) continue;
             return FAIL_ERRNO(failure, "cannot wait for frames");
         }
-        uint64_t expiries = 0;
-        const bool timer_fired = watch[WATCH_TIMER].revents && read(run->timer, &expiries, sizeof expiries) > 0;
-        busy = pump_run(&run->pump, busy || timer_fired);
+        const bool beat = watch[WATCH_TIMER].revents != 0;
+        busy = pump_run(&run->pump, (Waking){.beat = beat, .called = ready > beat, .busy = busy});
         if (watch[WATCH_SIGNALS].revents && !take_signal(run)) return true;
         if (watch[WATCH_PORT].revents & POLLERR) say("the interface %s went down, or was removed", run->port.name);
         if (watch[WATCH_CAN].revents & POLLERR) say("the interface %s went down, or was removed", run->can.name);
@@ -205,6 +194,7 @@ static bool run_with_network(Run *run, int *status, Failure *failure) {
     const bool started = linked && start_keeper(run, failure);
     if (started && !run->options.command) announce(run);
     const bool succeeded = started && serve(run, failure) && bench_keep_state(&run->bench, failure);
+    threads_stop(run->bench.rig);
     pump_close(&run->pump);
     /* The keeper goes last, so that it is there to finish this if we are killed. */
     server_close(&run->server);
@@ -226,7 +216,7 @@ static bool judge_log(Run *run, int *status, Failure *failure) {
 }
 
 bool run_drives(char *const *arguments, int *status, Failure *failure) {
-    Run run = {.port.socket = -1, .user = geteuid(), .signals = -1, .timer = -1};
+    Run run = {.port.socket = -1, .user = geteuid(), .signals = -1};
     const bool succeeded =
         run_options_parse(&run.options, arguments, failure) && bench_start(&run.bench, &run.options, failure) &&
         catch_signals(&run, failure) &&
@@ -236,7 +226,6 @@ bool run_drives(char *const *arguments, int *status, Failure *failure) {
     web_process_stop(&run.web);
     port_close(&run.port);
     serial_link_close(&run.serial);
-    if (run.timer >= 0) close(run.timer);
     if (run.signals >= 0) close(run.signals);
     bench_free(&run.bench);
     run_options_free(&run.options);

@@ -20,10 +20,10 @@ typedef struct {
 /* What the chips of a line have in common, and what they tell it. */
 typedef struct {
     RegisterMap map;
-    uint64_t time_ns; /* of the frame that is passing */
-    uint64_t cycle;   /* counts from 1 */
-    size_t reach;     /* how many chips a frame passes */
-    uint32_t chips_with_bus_event[BUS_EVENT_BITS];
+    uint64_t time_ns;                                      /* of the frame that is passing */
+    uint64_t cycle;                                        /* counts from 1 */
+    size_t reach;                                          /* how many chips a frame passes */
+    _Atomic uint32_t chips_with_bus_event[BUS_EVENT_BITS]; /* the firmwares change it, perhaps in several threads */
     uint16_t *woken;
     size_t woken_count;
     bool mailbox_request, mailbox_awaited;

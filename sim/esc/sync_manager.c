@@ -83,7 +83,7 @@ void esc_delay_mailbox(Esc *esc, uint64_t delay_ns) {
 static bool hides_reply(const Esc *esc, const SyncManager *sm, Side side) {
     const bool hides = esc->segment->time_ns < esc->reply_hidden_until_ns && side == FROM_BUS && length(sm) != 0 &&
                        is_mailbox(sm) && writer(sm) == FROM_PDI;
-    esc->segment->mailbox_awaited |= hides;
+    if (hides) esc->segment->mailbox_awaited = true;
     return hides;
 }
 

@@ -84,6 +84,10 @@ bool plant_init(Plant *plant, const Kit *kit, uint64_t seed) {
     return true;
 }
 
+static bool has_extras(const Plant *plant) {
+    return plant->coupling.flexes || plant->cogging_nm != 0 || plant->mechanics || terminals_in_use(&plant->terminals);
+}
+
 void plant_configure(Plant *plant) {
     Shaft *shaft = &plant->shaft;
     const MotorSheet *sheet = &plant->sheet;
@@ -97,8 +101,7 @@ void plant_configure(Plant *plant) {
         plant->brake_choice == BRAKE_AUTO ? plant->brake_expected : plant->brake_choice == BRAKE_FITTED;
     shaft_configure(shaft, sheet->rotor_inertia_kgm2);
     coupling_configure(&plant->coupling, shaft, sheet->rotor_inertia_kgm2);
-    plant->plain_servo = plant->family == FAMILY_SERVO && !plant->coupling.flexes && plant->cogging_nm == 0 &&
-                         !plant->mechanics && !terminals_in_use(&plant->terminals);
+    plant->plain_servo = plant->family == FAMILY_SERVO && !has_extras(plant);
     pmsm_configure(&plant->motor, sheet);
     plant->motor.magnet_angle = (uint32_t)(int32_t)(plant->commutation_offset_deg * (0x1p30F / 360)) << 2;
     pmsm_place_rotor(&plant->motor, shaft->position);
@@ -248,6 +251,34 @@ void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples) 
         tick(plant, FAMILY_SERVO, true, outputs, samples);
     else
         tick(plant, (MotorFamily)plant->family, false, outputs, samples);
+}
+
+static bool shaft_stays(const Plant *plant, bool brake_released) {
+    Shaft shaft = plant->shaft;
+    if (shaft.speed_rps.value != 0 || shaft.brake_field != (brake_released ? BRAKE_RELEASE_TICKS : 0)) return false;
+    const float torque_nm =
+        plant->family == FAMILY_STEPPER ? plant->detent_nm * stepper_detent_share(&plant->motor) : 0;
+    return shaft_advance(&shaft, torque_nm) == 0 && shaft.speed_rps.value == 0;
+}
+
+static bool link_stays(DcLink link) {
+    const float before_v = link.voltage_v;
+    dc_link_advance(&link, 0, false);
+    return link.voltage_v == before_v;
+}
+
+unsigned plant_resting_ticks(const Plant *plant, const AxisOutputs *outputs) {
+    const SpaceVector current_a = plant->motor.current_a;
+    const bool rests = outputs->bridge == BRIDGE_OFF && !outputs->chopper_on && !outputs->encoder_command &&
+                       current_a.alpha == 0 && current_a.beta == 0 && !has_extras(plant) &&
+                       plant->current_sensors.offset_a == 0 && plant->encoder.corrupted_share == 0 &&
+                       shaft_stays(plant, outputs->brake_released) && link_stays(plant->link);
+    return rests ? PLANT_SLOW_TICKS - 1 - (unsigned)(plant->ticks % PLANT_SLOW_TICKS) : 0;
+}
+
+void plant_rest(Plant *plant, AxisSamples *samples) {
+    plant->ticks++;
+    current_sensors_sample(&plant->current_sensors, 0, 0, samples);
 }
 
 void plant_peek(const Plant *plant, AxisSamples *samples) {

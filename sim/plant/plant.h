@@ -89,6 +89,11 @@ bool plant_init(Plant *plant, const Kit *kit, uint64_t seed);
  * them; everything else acts at once. */
 void plant_tick(Plant *plant, const AxisOutputs *outputs, AxisSamples *samples);
 
+/* Right after a plant_tick: how many more with these outputs would change nothing but the current sensors' noise.
+ * For each of them plant_rest may stand in, given the last samples. */
+unsigned plant_resting_ticks(const Plant *plant, const AxisOutputs *outputs);
+void plant_rest(Plant *plant, AxisSamples *samples);
+
 /* What the sensors would read after a period with everything off. Takes no simulated time, and calls no mechanics. */
 void plant_peek(const Plant *plant, AxisSamples *samples);
 

@@ -38,3 +38,7 @@ uint64_t injection_sdo_delay_ns(const Injection *injection, const Station *stati
 void injection_apply(const Injection *injection, Station *station);
 /* Whether an event only tells of an injected abort, which is no mistake of the master's. */
 bool injection_caused(const Station *station, const Event *event);
+
+static inline bool injection_disturbs_frames(const Injection *injection) {
+    return injection->drop > 0 || injection->drop_next || injection->delay_ns || injection->break_after != NO_BREAK;
+}

@@ -109,9 +109,25 @@ static void serve_woken(Rig *rig, uint64_t time_ns) {
     }
 }
 
+void rig_employ(Rig *rig, Crew *crew) {
+    rig->crew = crew;
+    stations_employ(rig->on_line, rig->line_count, crew);
+}
+
+static void run_line(Rig *rig, StationsWork *work, uint64_t time_ns) {
+    enum { WORTH_SHARING_NS = 4 * TICK_NS };
+    /* While frames are kept from the drives on purpose, their watchers all keep one record of it. */
+    const bool shared = rig->crew && !injection_disturbs_frames(&rig->injection) &&
+                        time_ns >= station_time_ns(rig->on_line[0]) + WORTH_SHARING_NS;
+    if (shared)
+        stations_share(work, rig->on_line, rig->line_count, time_ns);
+    else
+        work(rig->on_line, rig->line_count, time_ns);
+}
+
 static void run_drives(Rig *rig, uint64_t time_ns) {
     if (time_ns <= rig->time_ns) return;
-    stations_run(rig->on_line, rig->line_count, time_ns);
+    run_line(rig, stations_run, time_ns);
     can_segment_advance(&rig->can, time_ns);
     rig->time_ns = time_ns;
 }
@@ -161,7 +177,7 @@ static void step(Rig *rig, uint64_t duration_ns, Moment moment) {
     fire_timers(rig, end_ns, moment);
     rig->time_ns = end_ns;
     can_segment_advance(&rig->can, rig->time_ns);
-    stations_serve(rig->on_line, rig->line_count, rig->time_ns);
+    run_line(rig, stations_serve, rig->time_ns);
     stations_serve(rig->can.stations, rig->can.bus.count, rig->time_ns);
     can_segment_flush(&rig->can);
     esc_line_new_cycle(rig->line);

@@ -32,6 +32,7 @@ typedef struct {
     EscLine *line;
     Station **on_line; /* those on EtherCAT, by their position */
     size_t line_count;
+    Crew *crew; /* may be NULL */
     CanSegment can;
     CanPace can_pace;
     uint64_t time_ns;  /* every drive has reached this; those that frames concerned may be further on */
@@ -54,6 +55,9 @@ typedef struct {
 Rig *rig_create(const RigSetup *setup);
 /* Powers everything up at time 0, and runs until all have booted. False if memory runs out. */
 bool rig_start(Rig *rig);
+/* Has the crew run the line from now on, or with NULL the caller's thread. The results are the same to the bit, and
+ * `report` is still called by one thread at a time. */
+void rig_employ(Rig *rig, Crew *crew);
 /* Takes NULL too. */
 void rig_destroy(Rig *rig);
 

@@ -21,7 +21,9 @@ static void report(void *context, const Event *event) {
     Station *station = context;
     if (event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED) station->board.keep_pinned = false;
     if (event->kind == EVENT_FILE_STORED && event->values[0] == FILE_CONFIGURATION) station->board.keep_pinned = false;
-    if (!injection_caused(station, event)) station->setup.report(station->setup.context, station, event);
+    if (injection_caused(station, event)) return;
+    station_await_turn(station);
+    station->setup.report(station->setup.context, station, event);
 }
 
 static void read_chip(void *context, uint16_t address, uint8_t *data, uint16_t size) {

@@ -9,6 +9,7 @@
 #include "sim/esc/esc.h"
 #include "sim/flash.h"
 #include "sim/plant/plant.h"
+#include "sim/rig/crew.h"
 #include "sim/sii.h"
 
 enum { CAN_POLL_TICKS = TICKS_PER_MS / 2 };
@@ -17,7 +18,8 @@ typedef struct Station Station;
 
 typedef void StationReport(void *context, Station *station, const Event *event);
 
-/* Looks, and changes nothing: after each poll of the bus with no frame, and at each CAN frame before it is served. */
+/* Looks, and changes nothing: after each poll of the bus with no frame, and at each CAN frame before it is served.
+ * It must call station_await_turn before it touches what other stations' watchers do. */
 typedef void StationWatcher(void *context, const CanFrame *frame);
 
 typedef struct {
@@ -33,6 +35,8 @@ struct Station {
     StationSetup setup;
     StationWatcher *watcher; /* NULL for none */
     void *watcher_context;
+    Crew *crew; /* NULL unless threads share its line */
+    size_t crew_part;
     DriveSetup board;
     const struct Processor *processor; /* NULL unless the firmware runs elsewhere; see processor.h */
     Drive drive;
@@ -68,6 +72,10 @@ void station_run_background(Station *station);
 void station_settle(Station *station);
 /* Completes the saves that are under way, as a drive that stayed on would. */
 void station_finish_saving(Station *station);
+
+static inline void station_await_turn(const Station *station) {
+    if (station->crew) station->crew->await_turn(station->crew, station->crew_part);
+}
 
 static inline bool station_is_awake(const Station *station) {
     return station->powered && station->ticks >= station->awake_tick;

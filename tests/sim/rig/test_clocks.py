@@ -1,7 +1,9 @@
 """Time moves the motor, and frames never do."""
 
+import re
 import signal
 import time
+from pathlib import Path
 
 import pysoem
 import pytest
@@ -162,9 +164,37 @@ def test_a_stall_of_ours_neither_trips_nor_hides_the_watchdog(start_rig, start_m
     assert status["time_s"] - before_s > 1.2 + gap_s
 
 
+def beat_s(rig):
+    """The period of the program's timers that repeat, as the kernel has it."""
+    texts = [path.read_text() for path in Path(f"/proc/{rig.process.pid}/fdinfo").iterdir()]
+    return max(int(ns) for text in texts for ns in re.findall(r"it_interval: \(0, (\d+)\)", text)) / 1e9
+
+
+@pytest.mark.realtime
+@pytest.mark.parametrize("model", ["cd300e", "zlac8015d"])
+def test_a_lonely_drive_dozes_and_is_up_to_date_when_it_is_asked(start_rig, model):
+    rig = start_rig(model, clock="real")
+    offset_s = max(rig.time_s - time.monotonic() for _ in range(50))  # a delay can only make it smaller
+    for _ in range(4):
+        wait_until(lambda: beat_s(rig) == 0.008)
+        asked_s = time.monotonic()
+        assert rig.time_s >= asked_s + offset_s
+
+
+@pytest.mark.realtime
+@pytest.mark.parametrize("link", ["socket", "slcan"])
+def test_it_stays_awake_while_a_program_listens_on_can(start_rig, link):
+    rig = start_rig("servo", bus="canopen", clock="real")
+    wait_until(lambda: beat_s(rig) == 0.008)
+    rig.can(link)
+    wait_until(lambda: beat_s(rig) == 0.001)
+    time.sleep(0.6)
+    assert beat_s(rig) == 0.001
+
+
 @pytest.mark.realtime
 def test_more_drives_than_any_core_can_run_are_said_once_and_still_answer(start_rig):
-    rig = start_rig("id256", count=3000, clock="real")
+    rig = start_rig("id256", count=3000, clock="real", options=["--threads=1"])
     wait_until(lambda: "cannot keep up with 3000 drives" in rig.log)
     before_s = rig.plant()["time_s"]
     wait_until(lambda: rig.plant()["time_s"] > before_s + 0.03)
