@@ -32,11 +32,10 @@ def misuse_a_line(rig, master):
         for number, drive in enumerate(master.drives):
             drive.outputs.target_position += number
         cycle(1)
-    rig.bus(drop_next=1)
-    rig.step(0.002)
-    rig.bus(drop_next=0)
     rig.step(0.15)
     cycle(2)
+    rig.bus(break_after=20)
+    cycle(5)
     return frames, rig.events(), rig.status()["drives"]
 
 
