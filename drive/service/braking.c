@@ -5,6 +5,8 @@
 /* The current rises over this band below the chopper's lower level, so the motor takes what it can first. */
 #define BAND_V 20.0F
 #define MIN_GENERATING_RPS 1.0F
+/* The share of the current limit by which the torque may grow before the d current next makes way for it. */
+#define TORQUE_HEADROOM 0.125F
 
 static float virtual_current_a(const Axis *axis) {
     const Braking *braking = &axis->machine.braking;
@@ -17,6 +19,11 @@ static float virtual_current_a(const Axis *axis) {
     return braking->virtual_current_a * clamp(1 - (full_v - axis->protect.link_v) / BAND_V, 0, 1);
 }
 
+/* What one axis's current leaves for the other's. */
+static float room_a(float limit_a, float used_a) {
+    return square_root(larger(0, limit_a * limit_a - used_a * used_a));
+}
+
 /* Current on the d axis makes heat and no torque. It is negative, which also lowers the voltage that the motor needs.
  */
 static void heat_windings(Axis *axis) {
@@ -26,8 +33,9 @@ static void heat_windings(Axis *axis) {
     if (wanted_a == 0 && !braking->injects) return;
     braking->injects = wanted_a > 0;
     const float limit_a = axis->control.settings.current_limit_a;
-    const float d_a = -smaller(wanted_a, square_root(larger(0, limit_a * limit_a - foc->command_a * foc->command_a)));
+    const float d_a = -smaller(wanted_a, room_a(limit_a, magnitude(foc->command_a) + TORQUE_HEADROOM * limit_a));
     foc->command_d_a = foc->max_weakening_a > 0 ? smaller(foc->command_d_a, d_a) : d_a;
+    loops_limit_current(&axis->control.loops, room_a(limit_a, foc->command_d_a));
 }
 
 static bool wants_short(const Axis *axis) {
