@@ -114,6 +114,22 @@ TEST(a_version_with_other_rows_opens_the_store) {
     bench_destroy(bench);
 }
 
+TEST(values_follow_their_addresses_when_the_rows_move) {
+    Bench *bench = bench_create(6);
+    save_generation(bench, 1);
+    Object *rows = bench->objects;
+    const uint16_t indexes[] = {FIRST_INDEX - 2, FIRST_INDEX - 1, FIRST_INDEX, FIRST_INDEX + 4, FIRST_INDEX + 5};
+    bench->model.object_count = COUNT_OF(indexes);
+    for (unsigned row = 0; row < COUNT_OF(indexes); row++)
+        rows[row].index = indexes[row];
+
+    assert_true(restart(bench));
+    const uint32_t expected[] = {0, 1, 0x10000, 0x10004, 0x10005};
+    for (unsigned row = 0; row < COUNT_OF(expected); row++)
+        assert_int_equal(row_value(bench, row), expected[row]);
+    bench_destroy(bench);
+}
+
 TEST(a_pinned_row_keeps_its_value_only_when_the_setup_says_so) {
     Bench *bench = bench_create(2);
     bench->objects[1].flags |= OBJECT_PINNED;
@@ -172,6 +188,7 @@ int main(void) {
         cmocka_unit_test(saving_or_forgetting_a_range_keeps_what_was_stored_for_the_rest),
         cmocka_unit_test(requests_that_arrive_while_busy_act_in_their_order),
         cmocka_unit_test(a_version_with_other_rows_opens_the_store),
+        cmocka_unit_test(values_follow_their_addresses_when_the_rows_move),
         cmocka_unit_test(a_pinned_row_keeps_its_value_only_when_the_setup_says_so),
         cmocka_unit_test(a_slot_holds_1531_rows_and_one_more_fails_without_harm),
         cmocka_unit_test(the_history_is_kept_without_a_save_and_outlasts_a_factory_reset),
