@@ -66,7 +66,7 @@ static void run(const Recipe *recipe, double duration_s, double wrap_s) {
         if (soak.rounds == WARM_UP_ROUNDS) warm_bytes = heap_bytes();
         if (soak.rounds > WARM_UP_ROUNDS) REQUIRE_NEAR(&soak, heap_bytes(), warm_bytes, HEAP_SLACK_BYTES);
     }
-    REQUIRE(&soak, soak.position_wraps > 0);
+    REQUIRE(&soak, soak.position_wraps > 0 && warm_bytes > 0);
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     const size_t end_bytes = heap_bytes();

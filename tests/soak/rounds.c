@@ -158,7 +158,7 @@ static void creep(Soak *soak) {
     const double duration_s = 1200, speed_rps = 0.2;
     const int64_t distance = units(soak, speed_rps * duration_s), sum = move_absolutely(soak) + distance;
     const uint64_t duration_ns = move(soak, distance, RELATIVE, speed_rps, (uint64_t)(2 * duration_s) * SECOND);
-    REQUIRE_NEAR(soak, duration_ns, duration_s * SECOND, SECOND / 2);
+    REQUIRE_NEAR(soak, duration_ns, duration_s * SECOND, 500 * MS);
     check_arrival(soak, sum);
 }
 
