@@ -90,9 +90,8 @@ static void command_position(Axis *axis, bool start) {
     (void)start;
     Cyclic *cyclic = &axis->cyclic;
     if (modes_halted(axis) && !cyclic->halted) {
-        const PlannerLimits limits = ramps_for_stop(axis, (StopAction)axis->settings.halt_action);
         planner_reset(&axis->planner, &(Motion){axis->demand.motion.position, axis->demand.motion.velocity_rps, 0});
-        planner_run_at(&axis->planner, 0, &limits);
+        ramps_plan_stop(axis, (StopAction)axis->settings.halt_action);
     }
     cyclic->halted = modes_halted(axis);
     if (commanded_position(axis) != cyclic->commanded) cyclic_take_position(axis, commanded_position(axis));

@@ -11,8 +11,7 @@ static PlannerLimits limits_at(const Axis *axis, float speed_rps) {
 }
 
 static void stop(Axis *axis) {
-    const PlannerLimits limits = ramps_for_stop(axis, STOP_ON_PROFILE_RAMP);
-    planner_run_at(&axis->planner, 0, &limits);
+    ramps_plan_stop(axis, STOP_ON_PROFILE_RAMP);
 }
 
 static void hold_position_again(Axis *axis) {

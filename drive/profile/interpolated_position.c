@@ -8,12 +8,10 @@ static bool halted(const Axis *axis) {
 }
 
 static void come_to_rest(Axis *axis) {
-    const PlannerLimits limits =
-        ramps_for_stop(axis, halted(axis) ? (StopAction)axis->settings.halt_action : STOP_ON_PROFILE_RAMP);
     axis->interpolated.active = false;
     axis->demand.motion.acceleration_rps2 = 0;
     planner_reset(&axis->planner, &axis->demand.motion);
-    planner_run_at(&axis->planner, 0, &limits);
+    ramps_plan_stop(axis, halted(axis) ? (StopAction)axis->settings.halt_action : STOP_ON_PROFILE_RAMP);
 }
 
 static void command(Axis *axis, bool start) {

@@ -80,8 +80,7 @@ bool limits_brake_planner(Axis *axis) {
     if (!limits_any_switch(&axis->limits)) return false;
     const float velocity_rps = axis->planner.now.velocity_rps;
     if (limits_bound_by_switches(&axis->limits, velocity_rps) == velocity_rps) return false;
-    const PlannerLimits ramp = ramps_for_stop(axis, (StopAction)axis->limits.switch_action);
-    planner_run_at(&axis->planner, 0, &ramp);
+    ramps_plan_stop(axis, (StopAction)axis->limits.switch_action);
     return true;
 }
 

@@ -5,8 +5,7 @@
 #include "drive/profile/ramps.h"
 
 static void come_to_rest(Axis *axis) {
-    const PlannerLimits limits = ramps_for_stop(axis, STOP_ON_PROFILE_RAMP);
-    planner_run_at(&axis->planner, 0, &limits);
+    ramps_plan_stop(axis, STOP_ON_PROFILE_RAMP);
 }
 
 static void stay_at_rest(Axis *axis) {

@@ -72,8 +72,7 @@ static void begin_stop(Axis *axis, unsigned action, PowerState after) {
         return;
     }
     enter_phase(axis, PHASE_SLOWING);
-    const PlannerLimits limits = ramps_for_stop(axis, (StopAction)action);
-    planner_run_at(&axis->planner, 0, &limits);
+    ramps_plan_stop(axis, (StopAction)action);
 }
 
 static void run(Axis *axis) {

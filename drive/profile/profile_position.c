@@ -12,8 +12,7 @@ static bool can_move(const PlannerLimits *limits) {
 }
 
 static void stop(Axis *axis, StopAction action) {
-    const PlannerLimits limits = ramps_for_stop(axis, action);
-    planner_run_at(&axis->planner, 0, &limits);
+    ramps_plan_stop(axis, action);
     if (action == STOP_AT_TORQUE_LIMIT) axis->profile_position.braking = true;
 }
 

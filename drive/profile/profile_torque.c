@@ -26,11 +26,10 @@ static void command(Axis *axis, bool start) {
     axis->profile_torque_braking = braking;
     axis->profile_torque_nm = feedback->torque_command_nm;
     if (!braking) return;
-    const PlannerLimits limits = ramps_for_stop(axis, action);
     axis->demand.mode = CONTROL_VELOCITY;
     axis->demand.torque_nm = 0;
     planner_reset(&axis->planner, &(Motion){feedback->position, feedback->velocity_rps, 0});
-    planner_run_at(&axis->planner, 0, &limits);
+    ramps_plan_stop(axis, action);
 }
 
 static void tick(Axis *axis) {

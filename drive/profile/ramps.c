@@ -31,3 +31,8 @@ PlannerLimits ramps_for_stop(const Axis *axis, StopAction action) {
     limits.acceleration_rps2 = limits.deceleration_rps2;
     return limits;
 }
+
+void ramps_plan_stop(Axis *axis, StopAction action) {
+    const PlannerLimits limits = ramps_for_stop(axis, action);
+    planner_run_at(&axis->planner, 0, &limits);
+}

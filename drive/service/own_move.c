@@ -3,11 +3,6 @@
 #include "drive/profile/axis.h"
 #include "drive/profile/ramps.h"
 
-static void stop_on(Axis *axis, StopAction action) {
-    const PlannerLimits limits = ramps_for_stop(axis, action);
-    planner_run_at(&axis->planner, 0, &limits);
-}
-
 static float way_rev(const Axis *axis, Position target) {
     return position_to_rev(position_sub(target, axis->planner.now.position));
 }
@@ -21,7 +16,7 @@ static void plan(Axis *axis) {
     }
     windows_new_target(&axis->windows);
     if (move->halted)
-        stop_on(axis, (StopAction)axis->settings.halt_action);
+        ramps_plan_stop(axis, (StopAction)axis->settings.halt_action);
     else if (move->going)
         planner_move_to(&axis->planner, move->target, &move->limits);
     else
