@@ -2,7 +2,7 @@
 
 export type Value = number | string;
 
-export interface Alarm {
+interface Alarm {
   code: number;
   name: string;
 }

@@ -2,7 +2,7 @@
 import { signal } from "@preact/signals";
 import { post } from "../api/http";
 import { control } from "./control";
-import { job } from "./job";
+import { jobMovesAxis } from "./job";
 import { sleep } from "./poll";
 import { isLockstep, linkFailure } from "./rig";
 
@@ -16,8 +16,7 @@ export async function step(seconds: number): Promise<void> {
 }
 
 function shouldRun(): boolean {
-  const jobMovesTime = job.peek()?.kind === "tune" || job.peek()?.kind === "measure";
-  return isLockstep.peek() && !linkFailure.peek() && !jobMovesTime && (freeRunning.peek() || control.peek() !== null);
+  return isLockstep.peek() && !linkFailure.peek() && !jobMovesAxis() && (freeRunning.peek() || control.peek() !== null);
 }
 
 export function runClock(): void {

@@ -7,7 +7,7 @@ import { type Activity, activity, perform, stateFailure } from "./activity";
 import type { Axis } from "./axis";
 import { releaseControl } from "./control";
 import type { Write } from "./drive";
-import { cancelJob, job } from "./job";
+import { cancelJob, jobMovesAxis } from "./job";
 import { complain, Superseded } from "./notice";
 
 const ANSWER_S = 3;
@@ -180,7 +180,7 @@ export function halt(axis: Axis): Promise<void> {
 
 export async function quickStop(axis: Axis): Promise<void> {
   // The stop is sent even if the job cannot be ended.
-  if (job.peek()?.kind === "tune" || job.peek()?.kind === "measure") await cancelJob().catch(complain);
+  if (jobMovesAxis()) await cancelJob().catch(complain);
   const experiment = axis.find("experiment");
   await stopWith(axis, word(axis, Command.quickStop), ...(experiment ? [[experiment, 0] as Write] : []));
 }

@@ -9,6 +9,8 @@ const INTERVAL_MS = 120;
 /** The job that this page has started, while it runs. */
 export const job = signal<Job | null>(null);
 
+export const jobMovesAxis = () => job.peek()?.kind === "tune" || job.peek()?.kind === "measure";
+
 export async function runJob<Result>(route: string, body: object): Promise<Result> {
   let latest = await post<Job<Result>>(route, body);
   const { id } = latest;

@@ -6,7 +6,7 @@ import { selected } from "./selection";
 export const TREND_S = 12;
 const INTERVAL_S = 0.15;
 
-export interface TrendPoint {
+interface TrendPoint {
   timeS: number;
   positionRev: number;
   speedRpm: number;

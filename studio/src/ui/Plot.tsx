@@ -4,7 +4,7 @@ import uPlot from "uplot";
 import { sequence, significant } from "../model/format";
 import { isDark, themeColour } from "../state/theme";
 
-export interface Trace {
+interface Trace {
   label: string;
   /** A variable of the theme. */
   colour: string;

@@ -101,7 +101,7 @@ export function Check(props: Parent & { on: boolean; set: (on: boolean) => void;
   );
 }
 
-export interface ChoiceProps<T> {
+interface ChoiceProps<T> {
   label: string;
   options: [T, string][];
   value: T | undefined;

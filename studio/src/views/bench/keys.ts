@@ -20,7 +20,7 @@ const UNITS: [ending: string, unit: string][] = [
   ["_h", "H"],
 ];
 
-export const READ_ONLY =
+const READ_ONLY =
   /^(time_s|load_position_rev|speed_rpm|torque_nm|current_a|lost_steps|link_v|brake_engaged|output\d+)$/;
 
 const GROUPS: [title: string, keys: RegExp][] = [
