@@ -78,7 +78,6 @@ class Rig(package.Rig, Remote):
         self.process = self._process
         self.can_name = self.variables.get("DRIVE402_CAN")
         self.slcan_path = self.variables.get("DRIVE402_SLCAN")
-        self.can_variables = self.variables
         self.declared_hints: set[str] = set()  # codes that this rig may draw
         self._can_buses: list[BusABC] = []
 

@@ -31,7 +31,7 @@ def port(rig):
 
 
 def library_socket(rig):
-    if "DRIVE402_CAN_SOCKET" not in rig.can_variables:
+    if "DRIVE402_CAN_SOCKET" not in rig.variables:
         pytest.skip("this kernel has CAN, so the library is not used")
     return rig.can()
 

@@ -63,7 +63,7 @@ def test_python_can_sends_a_burst_to_127_nodes_and_a_periodic_sync():
 
 def test_candump_shows_cansends_request_and_its_answer(start_rig):
     rig = start_rig("servo", bus="canopen")
-    environment = os.environ | rig.can_variables
+    environment = os.environ | rig.variables
     dump = ["candump", "-L", "-n", "1", f"{rig.can_name},581:7FF"]
     with subprocess.Popen(dump, env=environment, stdout=subprocess.PIPE, text=True) as candump:
         for _ in range(1000):  # it does not say when it is ready
@@ -89,14 +89,14 @@ def test_the_users_preload_is_kept_and_an_awkward_folder_is_avoided(user):
 
 def test_a_socket_whose_drives_have_gone_says_that_the_network_is_down(start_rig):
     rig = start_rig("servo", bus="canopen")
-    if "LD_PRELOAD" not in rig.can_variables:
+    if "LD_PRELOAD" not in rig.variables:
         pytest.skip("this kernel has CAN, so the library is not used")
     script = (
         "import socket; s = socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW);"
         f"s.bind(({rig.can_name!r},)); print(flush=True); s.recv(16)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", script], env=os.environ | rig.can_variables, **pipes) as reader:
+    with subprocess.Popen([sys.executable, "-c", script], env=os.environ | rig.variables, **pipes) as reader:
         reader.stdout.readline()
         assert rig.stop() == 0
         assert b"Network is down" in reader.communicate(timeout=60)[1]

@@ -16,10 +16,6 @@ class Refusal(Exception):
     """Its argument is the exception code."""
 
 
-def port_of(rig):
-    return rig.modbus_port
-
-
 def words(layout, *values):
     data = struct.pack(">" + layout, *values)
     return list(struct.unpack(f">{len(data) // 2}H", data))
@@ -84,7 +80,7 @@ def connect_fixture(start_rig):
     clients = []
 
     def connect(rig):
-        clients.append(ModbusSerialClient(port_of(rig), baudrate=115200, timeout=30, retries=0))
+        clients.append(ModbusSerialClient(rig.modbus_port, baudrate=115200, timeout=30, retries=0))
         assert clients[-1].connect()
         return Unit(clients[-1])
 

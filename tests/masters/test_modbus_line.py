@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import serial
 from harness import PROGRAM, Mode, drive402, wait_until
-from modbus_unit import ACTION, RESTART, TIMEOUT, Unit, connect_fixture, port_of  # noqa: F401
+from modbus_unit import ACTION, RESTART, TIMEOUT, Unit, connect_fixture  # noqa: F401
 from pymodbus.framer import FramerRTU
 
 
@@ -54,7 +54,7 @@ def mbpoll(rig, options, *values):
         "-o",
         "10",
         *options.split(),
-        port_of(rig),
+        rig.modbus_port,
         "--",
         *map(str, values),
     ]
@@ -110,7 +110,7 @@ def test_units_end_at_247_and_a_broadcast_reaches_them_all(start_rig, connect):
 def test_silence_is_explained(start_rig):
     rig = start_rig("servo", count=2)
     rig.power(2, "off")
-    with opened(port_of(rig)) as port:
+    with opened(rig.modbus_port) as port:
         unheard = frame("02 03 0000 0001") + frame("F8 03 0000 0001") + READ_MARK[:-1] + b"!"
         assert exchange(port, unheard + READ_MARK, 7) == MARK
     assert "has unit 2" in rig.log and "has unit 248" in rig.log and "8 bytes make no request" in rig.log
@@ -119,7 +119,7 @@ def test_silence_is_explained(start_rig):
 @pytest.mark.hints("modbus-noise", "modbus-unit")
 def test_in_lockstep_a_request_is_a_cycle_unless_process_data_runs(start_rig, start_master, connect):
     rig = start_rig("servo", cycle_s=0.002)
-    with opened(port_of(rig)) as port:
+    with opened(rig.modbus_port) as port:
         exchange(port, b"noise" + frame("09 03 0000 0001") + frame("00 06 0008 0000") + 4 * READ_MARK, 4 * 7)
     assert rig.time_s == pytest.approx(0.010)
     start_master(rig).to_op()
@@ -131,7 +131,7 @@ def test_in_lockstep_a_request_is_a_cycle_unless_process_data_runs(start_rig, st
 @pytest.mark.hints("modbus-noise")
 def test_in_lockstep_split_and_broken_frames_need_no_time(start_rig):
     rig = start_rig("servo")
-    with opened(port_of(rig)) as port:
+    with opened(rig.modbus_port) as port:
         os.write(port, READ_MARK[:5])
         time.sleep(0.05)
         assert exchange(port, READ_MARK[5:], 7) == MARK
@@ -152,25 +152,25 @@ def test_on_the_real_clock_the_link_timeout_counts_real_time(start_rig, connect)
 
 def test_a_new_client_gets_no_reply_that_was_meant_for_the_last(start_rig):
     rig = start_rig("servo")
-    with opened(port_of(rig)) as port:
+    with opened(rig.modbus_port) as port:
         os.write(port, frame("01 03 0001 0002"))
         assert select.select([port], [], [], 30)[0]
     for _ in range(2):
         rig.status()  # the program has then seen the client go
-    with opened(port_of(rig)) as port:
+    with opened(rig.modbus_port) as port:
         assert exchange(port, READ_MARK, 7) == MARK
 
 
 def test_a_client_that_never_reads_holds_nothing_up(start_rig):
     rig = start_rig("servo", cycle_s=0.0000625)
-    with opened(port_of(rig)) as port:
+    with opened(rig.modbus_port) as port:
         os.write(port, 1000 * frame("01 03 2710 007C"))
         wait_until(lambda: rig.time_s >= 1000 * 0.0000625)
 
 
 def test_a_deserted_line_costs_no_processor_time(start_rig):
     rig = start_rig("servo")
-    with opened(port_of(rig)) as port:
+    with opened(rig.modbus_port) as port:
         exchange(port, READ_MARK, 7)
 
     def clock_ticks():
@@ -184,7 +184,7 @@ def test_a_deserted_line_costs_no_processor_time(start_rig):
 def test_parity_is_accepted_time_after_time(start_rig):
     rig = start_rig("servo")
     for _ in range(5):
-        with serial.Serial(port_of(rig), 19200, parity="E", timeout=30) as port:
+        with serial.Serial(rig.modbus_port, 19200, parity="E", timeout=30) as port:
             port.write(READ_MARK)
             assert port.read(7) == MARK
 
@@ -195,7 +195,7 @@ def test_a_named_port_is_made_kept_from_other_drives_and_removed(start_rig, conn
     rig = start_rig("servo", options=["--serial", path])
     second = drive402("run", "servo", "--serial", path, "--", "true")
     assert second.returncode == 125 and "in use" in second.stderr
-    assert port_of(rig) == str(path) and connect(rig).read(0) == 0xD402
+    assert rig.modbus_port == str(path) and connect(rig).read(0) == 0xD402
     rig.process.kill()
     rig.process.wait()
     wait_until(lambda: not path.is_symlink())

@@ -18,7 +18,7 @@ def open_page(browser, start_rig):
     def start(*models, link="virtual", view="overview", axis="1", options=(), **settings):
         if link == "virtual":
             rig = start_rig(*models or ["servo"], options=["--web", *options], **settings)
-            url = rig.variables["DRIVE402_URL"]
+            url = rig.url
         else:
             rig = start_rig(*models or ["servo"], options=options, **{"clock": "real"} | settings)
             studios.append(Studio(rig.modbus_port))

@@ -55,7 +55,7 @@ def main(folder: Path, views: list[str]) -> None:
     models = ["servo", "cd300e", "cd300e", "zmtc-ef1200", "id256", "zlac8015d"]
     with Rig(*models, options=["--web"]) as rig, chromium() as browser:
         rig.plant(1, **MACHINE)
-        page = Page(browser, rig.variables["DRIVE402_URL"])
+        page = Page(browser, rig.url)
         set_the_scene(rig, page)
         for view in views:
             page.show(view)

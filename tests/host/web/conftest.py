@@ -9,7 +9,7 @@ def start_studio(start_rig):
     studios = []
 
     def start(rig, *options):
-        studios.append(Studio(rig.variables["DRIVE402_MODBUS"], *options))
+        studios.append(Studio(rig.modbus_port, *options))
         return studios[-1]
 
     yield start

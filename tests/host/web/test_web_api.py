@@ -274,6 +274,6 @@ def test_studio_serves_several_units_and_says_which_has_gone(start_rig, start_st
 )
 def test_studio_says_why_it_cannot_start(start_rig, words, status, reason):
     rig = start_rig("servo", "zlac8015d")
-    result = drive402("studio", "--serial", rig.variables["DRIVE402_MODBUS"], *words)
+    result = drive402("studio", "--serial", rig.modbus_port, *words)
     assert result.returncode == status
     assert reason in result.stderr
