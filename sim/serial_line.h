@@ -7,7 +7,7 @@
 #include "sim/rig/rig.h"
 
 /* What a master would see only as a timeout or a bad checksum. */
-typedef enum { SERIAL_NOISE, SERIAL_NO_SUCH_UNIT, SERIAL_COLLISION, SERIAL_MISHAPS } SerialMishap;
+typedef enum { SERIAL_NOISE, SERIAL_NO_SUCH_UNIT, SERIAL_COLLISION } SerialMishap;
 
 /* Fill in the first four, and zero the rest. */
 typedef struct SerialLine {

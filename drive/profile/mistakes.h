@@ -20,7 +20,6 @@ typedef enum {
     MISTAKE_TARGET_JUMP,    /* target, the one before it, the speed that this asks for in rev/s */
     MISTAKE_CYCLE,          /* configured period in us, measured period in us, 1 if it is SYNC0's */
     MISTAKE_INTO_LIMIT,     /* direction, 1 for a software limit, mode */
-    MISTAKES,
 } Mistake;
 
 typedef enum {
