@@ -8,10 +8,8 @@
 Abort access_read(Drive *drive, const Object *object, uint32_t *bits) {
     uint8_t data[sizeof(uint64_t)] = {0};
     Abort abort = drive_forced_abort(drive, object_address(object), false);
-    if (abort == ABORT_NONE && object->type != TYPE_STRING) abort = dictionary_read(drive, object, data);
-    *bits = get_u32(data);
-    if (object->type == TYPE_I8) *bits = (uint32_t)(int32_t)(int8_t)*bits;
-    if (object->type == TYPE_I16) *bits = (uint32_t)(int32_t)(int16_t)*bits;
+    if (abort == ABORT_NONE && type_bits(object->type)) abort = dictionary_read(drive, object, data);
+    *bits = object_from_bits(object, get_u32(data)).u;
     return abort;
 }
 
@@ -19,6 +17,7 @@ Abort access_check(const Drive *drive, const Object *object, uint32_t bits) {
     const Abort forced = drive_forced_abort(drive, object_address(object), false);
     if (forced) return forced;
     if (!(object->flags & OBJECT_WRITE)) return ABORT_READ_ONLY;
+    if (object->flags & OBJECT_WIDE) return ABORT_SIZE;
     if (!command_may_write(drive, object, bits)) return ABORT_LOCAL_CONTROL;
     return object_check_value(object, (ObjectValue){.u = bits});
 }

@@ -29,8 +29,9 @@ static inline Outcome outcome_of(const Object *object, Abort abort) {
 /* Where a register's two bytes are in a run of them. */
 #define REGISTER_AT(bytes, number) ((bytes) + 2 * (size_t)(number))
 
-/* Narrow numbers are extended by their sign, 64-bit ones give their low half, floats their bits, and strings 0. */
+/* Narrow numbers are extended by their sign, 64-bit ones give their low half, floats their bits, and the rest 0. */
 Abort access_read(Drive *drive, const Object *object, uint32_t *bits);
+/* Refuses what may not fit 32 bits: the wide rows of a model from a vendor's file. */
 Abort access_write(Drive *drive, const Object *object, uint32_t bits);
 /* As many of access_write's checks as can be made without writing. */
 Abort access_check(const Drive *drive, const Object *object, uint32_t bits);

@@ -66,8 +66,8 @@ static bool master_is_cycling(const Drive *drive) {
 }
 
 Abort command_write(Drive *drive, const Object *object, uint32_t bits) {
-    uint8_t data[sizeof bits];
-    put_u32(data, bits);
+    uint8_t data[sizeof(uint64_t)];
+    put_u64(data, object_is_signed(object) ? (uint64_t)(int32_t)bits : bits);
     if (can_enable(object) || starts_motion(object, bits)) claim(drive, object);
     const bool was_restarting = drive->restart_requested;
     const Abort abort = dictionary_write(drive, object, data, object_size(object));

@@ -69,6 +69,8 @@ typedef struct {
     Outcome (*write)(Modbus *modbus, Registers registers, const uint8_t *values); /* NULL if it is read-only */
 } Block;
 
+enum { LARGEST_BLOCK_REGISTERS = MAX_AXES * VIEW_REGISTERS };
+
 static const Block blocks[] = {
     {AT_DRIVE, DRIVE_REGISTERS, read_drive, write_drive},
     {AT_WINDOW, WINDOW_REGISTERS, window_read, window_write},
@@ -76,7 +78,7 @@ static const Block blocks[] = {
     {AT_ROW, 1, window_read_row, window_write_row},
     {AT_DESCRIPTION, DESCRIPTION_REGISTERS, window_read_description},
     {AT_CHOICES, MAX_READ_REGISTERS, window_read_choices},
-    {AT_AXIS_VIEWS, MAX_AXES *VIEW_REGISTERS, axis_view_read},
+    {AT_AXIS_VIEWS, LARGEST_BLOCK_REGISTERS, axis_view_read},
     {AT_FILE_ACTION, FILE_ACTION_REGISTERS, NULL, file_window_act},
     {AT_FILE_STATUS, FILE_STATUS_REGISTERS, file_window_read_status},
     {AT_FILE_PIECE, FILE_PIECE_REGISTERS, file_window_read_piece, file_window_write_piece},
@@ -100,7 +102,7 @@ Outcome own_map_read(Modbus *modbus, Registers registers, uint8_t *values) {
     const Block *block = block_holding(registers);
     if (!block) return OUTCOME_NO_REGISTER;
     if (!block->read) return (Outcome){ABORT_WRITE_ONLY};
-    uint8_t image[2 * MAX_READ_REGISTERS] = {0};
+    uint8_t image[2 * LARGEST_BLOCK_REGISTERS] = {0};
     const Outcome outcome = block->read(modbus, image);
     copy_bytes(values, REGISTER_AT(image, registers.first - block->first), 2 * (size_t)registers.count);
     return outcome;

@@ -64,7 +64,7 @@ Outcome window_read_data(Modbus *modbus, uint8_t *image) {
     if (outcome.abort) return outcome;
     if (dictionary_size(modbus->drive, object) > 2 * MAX_READ_REGISTERS) return outcome_of(object, ABORT_OUT_OF_MEMORY);
     const Abort abort = dictionary_read(modbus->drive, object, image);
-    if (object->type == TYPE_STRING) return outcome_of(object, abort);
+    if (!type_bits(object->type)) return outcome_of(object, abort);
 
     uint64_t number = get_u64(image);
     const uint64_t sign = (uint64_t)1 << (8 * object_size(object) - 1);

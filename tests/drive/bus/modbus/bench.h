@@ -11,7 +11,7 @@
 
 #include <string.h>
 
-enum { UNIT = 1, MAX_ROWS = 1024, LINE_BYTES = 4096 };
+enum { UNIT = 1, MAX_ROWS = 1024, EXTRA_BYTES = 32, LINE_BYTES = 4096 };
 
 typedef struct {
     uint8_t bytes[LINE_BYTES];
@@ -21,7 +21,7 @@ typedef struct {
 static struct {
     Model model;
     Object objects[MAX_ROWS];
-    ObjectValue values[MAX_ROWS];
+    ObjectValue values[MAX_ROWS + EXTRA_BYTES / sizeof(ObjectValue)];
     Axis axis;
     AxisSamples samples;
     AxisOutputs actuators;
@@ -106,6 +106,7 @@ static inline void bench_start(const ModbusMap *map, const Object *rows, size_t 
     bench.model = model_servo;
     bench.model.modbus = map;
     bench.model.files = NULL;
+    bench.model.extra_bytes = EXTRA_BYTES;
     bench.model.objects = bench.objects;
     memcpy(bench.objects, model_servo.objects, model_servo.object_count * sizeof(Object));
     for (size_t n = 0; n < row_count; n++)

@@ -7,12 +7,23 @@ enum { MAY_COMMAND = 5, ABORT = 6, ACTION = 9, CONTROLWORD = 113, WINDOW = 1000,
 
 static char long_text[252];
 
+static const union {
+    struct {
+        uint16_t bytes;
+        char initial[23];
+    } laid_out;
+    WideValue value;
+} domain = {{20, "twenty bytes of data\0\x14"}};
+
 static const Object rows[] = {
     {0xA000, 0, TYPE_I64, OBJECT_READ, "Signed", {.i = -2}},
     {0xA001, 0, TYPE_U64, OBJECT_READ, "Unsigned", {0xFFFFFFFE}},
     {0xA002, 0, TYPE_U8, OBJECT_WRITE, "Secret"},
     {0xA003, 0, TYPE_STRING, OBJECT_READ, "Just fits", .text = long_text + 1},
     {0xA004, 0, TYPE_STRING, OBJECT_READ, "Too long", .text = long_text},
+    {0xA005, 0, TYPE_DOMAIN, OBJECT_READ | OBJECT_WRITE | OBJECT_WIDE, "Domain", .wide = &domain.value},
+    {0xA006, 0, TYPE_I64, OBJECT_READ | OBJECT_WRITE, "Long"},
+    {0xA007, 0, TYPE_I24, OBJECT_READ, "Odd", {.i = -3}},
 };
 
 static int start(void **state UNUSED) {
@@ -48,6 +59,28 @@ TEST(a_string_may_fill_the_data_block_but_no_more) {
     WRITE(WINDOW, 0xA004, 0);
     assert_int_equal(read_registers(DATA, 1), 4);
     assert_int_equal(last_abort(), 0x05040005);
+}
+
+TEST(a_domain_is_read_from_the_data_block_and_is_no_number) {
+    assert_int_equal(WRITE(WINDOW, 0xA005, 0, 0, 9), 3);
+    assert_int_equal(read_registers(WINDOW + 2, 2), 0);
+    assert_int_equal(replied(0) | replied(1), 0);
+    assert_int_equal(read_one(DATA), 't' << 8 | 'w');
+    assert_int_equal(read_one(DATA + 9), 't' << 8 | 'a');
+}
+
+TEST(numbers_of_any_width_are_extended_by_their_sign) {
+    assert_int_equal(WRITE(WINDOW, 0xA006, 0, 0xFFFF, 0xFFFB), 0);
+    assert_int_equal(stored(0xA00600), -5);
+    write_one(WINDOW, 0xA007);
+    read_registers(WINDOW + 2, 2);
+    expect_sent(FRAME(UNIT, 3, 4, WORD(-1), WORD(-3)));
+}
+
+TEST(the_views_of_axes_that_are_not_there_read_as_zeros) {
+    assert_int_equal(read_registers(1800 + 7 * 20, 20), 0);
+    for (unsigned n = 0; n < 20; n++)
+        assert_int_equal(replied(n), 0);
 }
 
 TEST(half_a_value_is_refused) {
@@ -107,6 +140,9 @@ int main(void) {
         CASE(numbers_of_64_bits_are_read_from_the_data_block),
         CASE(a_write_only_object_is_written_but_not_read),
         CASE(a_string_may_fill_the_data_block_but_no_more),
+        CASE(a_domain_is_read_from_the_data_block_and_is_no_number),
+        CASE(numbers_of_any_width_are_extended_by_their_sign),
+        CASE(the_views_of_axes_that_are_not_there_read_as_zeros),
         CASE(half_a_value_is_refused),
         CASE(a_save_that_the_flash_did_not_take_is_refused),
         CASE(a_canopen_master_is_present_only_while_the_node_is_operational),
