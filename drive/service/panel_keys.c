@@ -113,8 +113,11 @@ static void press_at_top(Drive *drive, const PanelMenu *menu, unsigned keys) {
 }
 
 static void open_value(Drive *drive, uint32_t item) {
-    uint8_t data[sizeof(uint64_t)];
-    if (dictionary_read(drive, panel_field(drive, item).object, data) == ABORT_LOCAL_CONTROL)
+    const Object *object = panel_field(drive, item).object;
+    uint8_t data[sizeof(uint32_t)];
+    if (!type_bits(object->type) || object_size(object) > sizeof data)
+        drive->panel.notice = " d Err"; /* a vendor's file may have anything at the menu's address */
+    else if (dictionary_read(drive, object, data) == ABORT_LOCAL_CONTROL)
         drive->panel.notice = "  LoCK";
     else
         go_to(&drive->panel, SCREEN_VALUE);
