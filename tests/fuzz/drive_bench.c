@@ -3,6 +3,7 @@
 #include "drive/base/bytes.h"
 #include "drive/dictionary/dictionary.h"
 #include "host/report/explain.h"
+#include "sim/rig/ticks.h"
 #include "tests/fuzz/snapshot.h"
 
 #include <setjmp.h>

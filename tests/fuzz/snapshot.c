@@ -6,7 +6,6 @@
 #include <string.h>
 
 /* From <sanitizer/allocator_interface.h>, which clang-tidy's package does not bring. */
-// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
 int __sanitizer_install_malloc_and_free_hooks(void (*allocated)(const volatile void *, size_t),
                                               void (*freed)(const volatile void *));
 
