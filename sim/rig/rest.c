@@ -7,11 +7,16 @@ static bool has_settled(const LowPass *filter) {
     return filter->value == 0 && filter->slope == 0;
 }
 
+static bool command_filter_rests(const CommandFilter *filter) {
+    return !command_filter_acts(filter) ||
+           (filter->travel_rps == 0 && filter->velocity_rps == 0 && filter->handover_rev == 0);
+}
+
 static bool control_rests(const Control *control) {
     const Encoder *encoder = &control->encoder;
     return control->feedback.travel == 0 && encoder->tick_speed_rps == 0 && has_settled(&encoder->speed_rps) &&
            has_settled(&control->velocity_filter) && !control->settings_waiting &&
-           !command_filter_acts(&control->command_filter) && !control->shaper.acts;
+           command_filter_rests(&control->command_filter) && !control->shaper.acts;
 }
 
 /* Each part of axis_tick that counts ticks or acts on a change is idle. */
