@@ -5,7 +5,7 @@
 #include <float.h>
 #include <string.h>
 
-enum { INDEXES = UINT16_MAX + 1 };
+enum { INDEXES = UINT16_MAX + 1, PAGE_INDEXES = UINT8_MAX + 1 };
 
 void description_init(Description *description, Arena *arena, const char *path) {
     *description = (Description){.arena = arena, .path = path, .notes = ""};
@@ -32,6 +32,7 @@ Row *description_put(Description *description, unsigned index, unsigned sub, uns
         next = NULL;
     } else {
         description->row_count++;
+        description->pages_used[(uint16_t)index / PAGE_INDEXES] = true;
         row = *link = arena_take(description->arena, 1, sizeof *row);
     }
     if (!name || !*name)
@@ -55,8 +56,10 @@ Row *description_supply(Description *description, unsigned index, unsigned sub, 
 
 Row *description_next(const Description *description, const Row *row) {
     if (row && row->next) return row->next;
-    for (unsigned index = row ? row->object.index + 1U : 0; index < INDEXES; index++)
+    for (unsigned index = row ? row->object.index + 1U : 0; index < INDEXES; index++) {
         if (description->rows[index]) return description->rows[index];
+        if (!description->pages_used[index / PAGE_INDEXES]) index |= PAGE_INDEXES - 1;
+    }
     return NULL;
 }
 

@@ -51,7 +51,8 @@ typedef struct {
     EthercatLayout ethercat; /* the rest is for a device that is not on CAN */
     EthercatExtras *extras;
 
-    Row **rows; /* the first of each index */
+    Row **rows;                     /* the first of each index */
+    bool pages_used[UINT8_MAX + 1]; /* by an index's high byte, so that a walk can skip the many without rows */
     size_t row_count;
     Row overflow; /* takes the place of every row beyond the limit, which sets `too_large` */
     bool too_large;
