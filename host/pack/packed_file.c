@@ -11,16 +11,29 @@
 /* More than any drive takes. */
 enum { MAX_FILE_BYTES = 16 << 20 };
 
+static bool resize(Contents *contents, size_t room) {
+    uint8_t *data = realloc(contents->data, room ? room : 1);
+    if (data) contents->data = data;
+    return data != NULL;
+}
+
+/* A pipe has no size, so the buffer grows. It ends with the file, so that a sanitizer sees any read beyond that. */
+static bool read_up_to(FILE *in, size_t most, Contents *contents) {
+    for (size_t room = 0; contents->size == room && room < most;) {
+        room = 2 * room + BUFSIZ < most ? 2 * room + BUFSIZ : most;
+        if (!resize(contents, room)) return false;
+        contents->size += fread(contents->data + contents->size, 1, room - contents->size, in);
+    }
+    return !ferror(in) && resize(contents, contents->size);
+}
+
 bool contents_read(const char *path, size_t limit, Contents *contents, Failure *failure) {
-    *contents = (Contents){malloc(limit + 1), 0};
-    if (!contents->data) return FAIL(failure, "out of memory");
+    *contents = (Contents){0};
     const bool piped = strcmp(path, "-") == 0;
     FILE *in = piped ? stdin : fopen(path, "rbe");
-    if (in) contents->size = fread(contents->data, 1, limit + 1, in);
-    const bool read = (in && !ferror(in)) || FAIL_USAGE(failure, "cannot read '%s': %s", path, strerror(errno));
+    const bool read = (in && read_up_to(in, limit + 1, contents)) ||
+                      FAIL_USAGE(failure, "cannot read '%s': %s", path, strerror(errno));
     if (in && !piped) (void)fclose(in);
-    uint8_t *fitted = realloc(contents->data, contents->size ? contents->size : 1);
-    if (fitted) contents->data = fitted;
     return read;
 }
 
