@@ -22,7 +22,7 @@ Identity describe_identity(const Model *model) {
         .product_code = model_initial(model, IDENTITY_INDEX, 2),
         .revision = model_initial(model, IDENTITY_INDEX, 3),
         .serial = model_initial(model, IDENTITY_INDEX, 4),
-        .device_name = name && name->text ? name->text : model->name,
+        .device_name = name && name->type == TYPE_STRING && object_text(name) ? object_text(name) : model->name,
     };
 }
 

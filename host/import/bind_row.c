@@ -6,6 +6,7 @@
 #include "host/import/values.h"
 #include "sim/sii.h"
 
+#include <float.h>
 #include <math.h>
 
 enum { SERVO_FEED_INDEX = 0x6092, SUPPORTED_MODES_INDEX = 0x6502 };
@@ -44,6 +45,14 @@ static double default_in_revs(const Binder *binder, const Object *pattern) {
     return number_in(pattern, pattern->initial) / model_initial(binder->base, SERVO_FEED_INDEX, 1);
 }
 
+/* The nearest that the object's type holds. */
+static ObjectValue value_near(const Object *object, double number) {
+    if (object->type == TYPE_F32) return (ObjectValue){.f = (float)fmax(fmin(number, FLT_MAX), -FLT_MAX)};
+    const int bits = type_bits(object->type) < 32 ? (int)type_bits(object->type) : 32;
+    const double end = ldexp(1, bits - object_is_signed(object));
+    return (ObjectValue){(uint32_t)(int64_t)fmax(fmin(number, end - 1), object_is_signed(object) ? -end : 0)};
+}
+
 /* The pattern's default, in the row's unit and within its limits. */
 static uint32_t default_for(const Binder *binder, const Object *object, const Object *pattern) {
     double number = number_in(pattern, pattern->initial);
@@ -54,9 +63,36 @@ static uint32_t default_for(const Binder *binder, const Object *object, const Ob
     if (object_has_range(object) && number != 0 && pattern->signal != SIGNAL_COB_ID)
         number = fmin(fmax(number, number_in(object, object_range(object).min)),
                       number_in(object, object_range(object).max));
-    if (object->type == TYPE_F32) return (ObjectValue){.f = (float)number}.u;
-    const int bits = type_bits(object->type) < 32 ? (int)type_bits(object->type) : 32;
-    return (uint32_t)(int64_t)fmin(number, ldexp(1, bits - object_is_signed(object)) - 1);
+    return value_near(object, number).u;
+}
+
+/* A model's own code takes these rows' values as its table has checked them, whatever a file allows. */
+static bool is_models_own(const Binder *binder, const Object *pattern) {
+    const bool is_vendors = pattern->index >= FIRST_VENDOR_INDEX && pattern->index < FIRST_PROFILE_INDEX;
+    return !binder->by_the_book && (is_vendors || is_hooked(pattern)) && !signal_is_reading((Signal)pattern->signal);
+}
+
+void bind_range(Arena *arena, Object *object, const Object *pattern, double scale) {
+    const double one = number_in(pattern, object_range(pattern).min) / scale,
+                 other = number_in(pattern, object_range(pattern).max) / scale;
+    double low = fmin(one, other), high = fmax(one, other);
+    if (object_has_range(object)) {
+        const double own_low = number_in(object, object_range(object).min),
+                     own_high = number_in(object, object_range(object).max);
+        const bool overlaps = own_low <= high && own_high >= low;
+        low = overlaps ? fmax(low, own_low) : low;
+        high = overlaps ? fmin(high, own_high) : high;
+    }
+    const bool whole = object->type != TYPE_F32;
+    const ObjectRange range = {value_near(object, whole ? ceil(low) : low),
+                               value_near(object, whole ? floor(high) : high)};
+    object->range = arena_copy(arena, &range, sizeof range);
+}
+
+static bool is_within(const Object *pattern, double number) {
+    return !object_has_range(pattern) || number == number_in(pattern, pattern->initial) ||
+           (number >= number_in(pattern, object_range(pattern).min) &&
+            number <= number_in(pattern, object_range(pattern).max));
 }
 
 void bind_replace_default(Binder *binder, Row *row, uint64_t bits) {
@@ -79,6 +115,7 @@ static void choose_default(Binder *binder, Row *row, const Object *pattern) {
     if (needs_value(pattern) && object_is_signed(object) && !may_be_negative) usable &= value.i > 0;
     if (is_resolution && !binder->by_the_book) usable &= value.u >= LEAST_RESOLUTION || value.u == pattern->initial.u;
     if (pattern->signal == SIGNAL_PERIOD_EXPONENT) usable &= object_check_value(pattern, value) == ABORT_NONE;
+    if (is_models_own(binder, pattern)) usable &= is_within(pattern, number_in(object, value));
     const bool files_own = row_is_group(row) || object->index == IDENTITY_INDEX || pdo_is_set_up(object->index);
     if (!usable && !files_own) bind_replace_default(binder, row, default_for(binder, object, pattern));
 }
@@ -128,11 +165,16 @@ static bool choose_type(Row *row, const Object *pattern) {
     return true;
 }
 
+static bool can_stand_for(Row *row, const Object *pattern) {
+    if (pattern->type == TYPE_STRING) return row->object.type == TYPE_STRING;
+    const bool same_kind = (row->object.type == TYPE_F32) == (pattern->type == TYPE_F32);
+    return (same_kind || !is_hooked(pattern)) && choose_type(row, pattern);
+}
+
 bool bind_row(Binder *binder, Row *row, const Object *pattern, unsigned axis) {
     enum { BEHAVIOUR = MAPPABLE | OBJECT_SAVED | OBJECT_AT_RESTART | OBJECT_WHEN_DISABLED };
     Object *object = &row->object;
-    if (row->bound || (pattern->type == TYPE_STRING ? object->type != TYPE_STRING : !choose_type(row, pattern)))
-        return false;
+    if (row->bound || !can_stand_for(row, pattern)) return false;
     row->bound = true;
     object->signal = pattern->signal;
     object->unit = choose_unit(binder, row, pattern, axis);
@@ -147,6 +189,8 @@ bool bind_row(Binder *binder, Row *row, const Object *pattern, unsigned axis) {
     }
     const bool lacks_range = !object_has_range(object) && !(row->listed && binder->by_the_book);
     if (lacks_range && object->type == pattern->type && object_has_range(pattern)) object->range = pattern->range;
+    if (is_models_own(binder, pattern) && object_has_range(pattern))
+        bind_range(binder->description->arena, object, pattern, 1);
     if (pattern->type != TYPE_STRING && !signal_is_reading((Signal)pattern->signal))
         choose_default(binder, row, pattern);
     return true;

@@ -43,6 +43,18 @@ static const Object *servos_row(Signal signal, unsigned element) {
     return NULL;
 }
 
+/* The core trusts a model's table to limit its counts and codes, and to hold back what it checks only at start-up. */
+static bool guard_setting(Description *description, Row *row, const Object *known, float scale, Failure *failure) {
+    Object *object = &row->object;
+    object->flags |= known->flags & OBJECT_AT_RESTART;
+    if (!object_has_range(known) || (known->unit && known->unit->base != BASE_CORE)) return true;
+    bind_range(description->arena, object, known, known->unit ? scale / known->unit->scale : scale);
+    const ObjectValue initial = object_from_bits(object, (uint32_t)row->initial.bits);
+    return !row->initial.bits || object_check_value(object, initial) == ABORT_NONE ||
+           FAIL_AT(failure, description->path, 0, "%04X:%02X cannot be bound: its default is beyond what %s takes",
+                   object->index, object->sub, signals[known->signal].name);
+}
+
 static bool bind_signal(Binder *binder, const ImportBinding *binding, Failure *failure) {
     Description *description = binder->description;
     const char *path = description->path;
@@ -70,7 +82,7 @@ static bool bind_signal(Binder *binder, const ImportBinding *binding, Failure *f
     for (Object *twin = binder->hidden; row->initial.bits && twin < binder->hidden + binder->hidden_count; twin++)
         if (twin->signal == signal && twin->axis == object->axis && twin->element == object->element)
             twin->signal = SIGNAL_NONE;
-    return true;
+    return !known || !signal_is_setting(signal) || guard_setting(description, row, known, unit.scale, failure);
 }
 
 bool bind_user_signals(Binder *binder, Failure *failure) {

@@ -142,10 +142,6 @@ static void bind_communication_row(Binder *binder, const Object *pattern) {
     if (!binder->by_the_book) bind_hidden(binder, pattern, pattern->axis);
 }
 
-static bool is_hooked(const Object *pattern) {
-    return pattern->signal == SIGNAL_MODEL || pattern->signal == SIGNAL_MODEL_SETTING;
-}
-
 static void bind_base(Binder *binder) {
     const Model *base = binder->base, *servo = binder->description->on_can ? model_servo.on_canopen : &model_servo;
     const bool same_bus = (base->canopen != NULL) == binder->description->on_can;

@@ -32,6 +32,8 @@ bool bind_description(Binder *binder, Model *model, Failure *failure);
 
 /* Gives the file's row the behaviour of `pattern`. False if its type rules that out. */
 bool bind_row(Binder *binder, Row *row, const Object *pattern, unsigned axis);
+/* Keeps the object within the limits of `pattern`, in whose counts one of its own is `scale`. */
+void bind_range(Arena *arena, Object *object, const Object *pattern, double scale);
 /* For a setting that the file has no object for. */
 Object *bind_hidden(Binder *binder, const Object *pattern, unsigned axis);
 /* Adds the row to the report's list. */
@@ -59,4 +61,9 @@ static inline bool is_among(unsigned value, const uint16_t *values, size_t count
     for (size_t i = 0; i < count; i++)
         if (values[i] == value) return true;
     return false;
+}
+
+/* The model's own code reads or acts on it. */
+static inline bool is_hooked(const Object *pattern) {
+    return pattern->signal == SIGNAL_MODEL || pattern->signal == SIGNAL_MODEL_SETTING;
 }

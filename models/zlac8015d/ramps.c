@@ -1,5 +1,6 @@
 /* The drive's ramps are times: from the start speed to the commanded one, and from the present one to rest. */
 #include "drive/profile/ramps.h"
+#include "drive/base/bytes.h"
 #include "models/zlac8015d/wheels.h"
 
 /* The share of an S-curve's time in which the acceleration builds up, and again in which it fades. */
@@ -16,17 +17,23 @@ static float peak_rps2(float speed_rps, float time_s) {
     return speed_rps / ((1 - ROUNDED_SHARE) * time_s);
 }
 
-static void choose_stops(Axis *axis) {
+/* A vendor's file may put any value at this address. A code that the drive lacks acts as the default, the first. */
+static uint8_t stop_chosen_by(const Drive *drive, Address option, uint32_t first_code) {
     static const uint8_t stops[] = {STOP_ON_PROFILE_RAMP, STOP_ON_QUICK_RAMP, STOP_AT_TORQUE_LIMIT};
+    const uint32_t place = setting(drive, option) - first_code;
+    return stops[place < COUNT_OF(stops) ? place : 0];
+}
+
+static void choose_stops(Axis *axis) {
     enum { FIRST_QUICK_STOP_CODE = 5, FIRST_HALT_CODE = 1 };
     Drive *drive = axis->drive;
     ProfileSettings *settings = &axis->settings;
-    const uint8_t commanded = stops[setting(drive, QUICK_STOP_OPTION) - FIRST_QUICK_STOP_CODE];
+    const uint8_t commanded = stop_chosen_by(drive, QUICK_STOP_OPTION, FIRST_QUICK_STOP_CODE);
     settings->quick_stop_action = (emergency_stop_is_active(drive) ? STOP_ON_QUICK_RAMP : commanded) | STOP_AND_STAY;
     settings->shutdown_action = setting(drive, SHUTDOWN_OPTION) ? STOP_ON_PROFILE_RAMP : STOP_COAST;
     settings->disable_action = setting(drive, DISABLE_OPTION) ? STOP_ON_PROFILE_RAMP : STOP_COAST;
     settings->halt_action =
-        state_of(drive)->link_lost ? STOP_ON_QUICK_RAMP : stops[setting(drive, HALT_OPTION) - FIRST_HALT_CODE];
+        state_of(drive)->link_lost ? STOP_ON_QUICK_RAMP : stop_chosen_by(drive, HALT_OPTION, FIRST_HALT_CODE);
 }
 
 static float quick_stop_s(const Axis *axis) {

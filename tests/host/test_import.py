@@ -228,6 +228,22 @@ def test_like_needs_the_same_layout_of_axes_and_bears_other_shapes(export, start
     assert rig.get(1, 0x60FF) == 10
 
 
+def test_like_keeps_the_models_limits_on_what_its_own_code_reads(load):
+    words = section("6040", 6) + section("605A", 3, default=2) + section("605D", 4, default=2, HighLimit=100)
+    model = load(eds(words), "--like=zlac8015d")
+    assert fields(model[0x605A, 0], "default", "min", "max") == (5, 5, 7)
+    assert fields(model[0x605D, 0], "type", "default", "min", "max") == ("I32", 2, 1, 3)
+    assert "605A" in model["report"]
+
+
+@pytest.mark.parametrize(
+    ("row", "name"),
+    [(section("1008", 9, default="Writable"), "Writable"), (section("1008", 5, LowLimit=255), "Sample")],
+)
+def test_the_devices_name_comes_only_from_a_text(load, row, name):
+    assert name in load(eds(row))["identity"].values()
+
+
 def test_a_capture_brings_the_options_of_its_file(start_rig, tmp_path):
     (tmp_path / "two.xml").write_text(esi(device(), device(name="Second", code=0x22)))
     options = ["--device=Second", "--like=cd300e", "--units-per-rev=500", f"--capture={tmp_path / 'run.pcapng'}"]

@@ -96,15 +96,28 @@ def test_a_rig_file_binds_a_vendors_objects(start_rig, save, tmp_path):
         ("{2100: {signal: link_voltage, axis: 2}}", "no axis 2"),
         ("{2100: {signal: soft_limit, element: 3}}", "no such element"),
         ("{2100: {signal: link_voltage, scale: 0}}", "other than 0"),
+        ("{2100: port_use}", "beyond what PORT_USE takes"),
     ],
 )
 def test_a_bad_binding_is_refused(save, tmp_path, bind, cause):
-    path = save(esi(device(variable(0x2100, "UINT", 16))))
+    path = save(esi(device(variable(0x2100, "UINT", 16, "<DefaultValue>3</DefaultValue>"))))
     (tmp_path / "rig.yaml").write_text(f"drives: [{{model: {path}, bind: {bind}}}]")
     result = drive402("export", "json", tmp_path / "rig.yaml")
     assert result.returncode == 2
     assert "rig.yaml:1: " in result.stderr
     assert cause in result.stderr
+
+
+def test_a_bound_setting_keeps_the_cores_limits_and_its_wait_for_a_restart(start_rig, save, tmp_path):
+    use = variable(0x2100, "UINT", 16, "<DefaultValue>2</DefaultValue>")
+    path = save(esi(device(use + variable(0x2101, "DINT", 32, "<DefaultValue>4000</DefaultValue>"))))
+    bind = "{2100: port_use, 2101: {signal: load_encoder_counts, scale: 4}}"
+    (tmp_path / "rig.yaml").write_text(f"drives: [{{model: {path}, bind: {bind}}}]")
+    rig = start_rig(str(tmp_path / "rig.yaml"))
+    assert "it takes -268435456 to 268435456" in rig.cli("set", 1, 2101, 2**28 + 1).stderr
+    assert "only after a save and a restart" in rig.cli("set", 1, 2101, 0).stderr
+    rig.step(0.01)  # the second encoder's position is divided by these counts
+    assert rig.get(1, 0x2101) == 0
 
 
 def test_a_drive_like_a_model_has_its_scaling_and_faults(start_rig, save):

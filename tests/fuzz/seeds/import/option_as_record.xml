@@ -1,0 +1,30 @@
+--like=zlac8015d-v4
+<EtherCATInfo><Vendor><Id>256</Id></Vendor><Descriptions><Devices><Device><Type>D</Type><Profile><ProfileNo>402</ProfileNo><Dictionary><DataTypes><DataType><Name>R</Name><SubItem><SubIdx>0</SubIdx><Type>UDINT</Type></SubItem><SubItem><SubIdx>1</SubIdx><Type>UDINT</Type></SubItem><SubItem><SubIdx>2</SubIdx><Type>UDINT</Type></SubItem></DataType></DataTypes><Objects>
+<Object><Index>#x605D</Index><Type>BOOL</Type><Info><DefaultValue>3e38</DefaultValue></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x1A01</Index><Type>R</Type><Info><SubItem><Info><DefaultValue>2</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>0x1600</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>3e38</DefaultValue></Info></SubItem></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x60A9</Index><Type>LINT</Type><Info><DefaultValue>65535</DefaultValue></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x2032</Index><Type>SINT</Type><Info><DefaultValue>0x7FB44700</DefaultValue></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x1600</Index><Type>BIT3</Type><Info><DefaultValue>256</DefaultValue></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x6083</Index><Type>USINT</Type><Info><DefaultValue>255</DefaultValue></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x1005</Index><Type>STRING(4)</Type><Info><DefaultValue>0</DefaultValue></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x1802</Index><Type>STRING(4)</Type><Info><DefaultValue>128</DefaultValue></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x200F</Index><Type>R</Type><Info><SubItem><Info><DefaultValue>3e38</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>1e-38</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>$NODEID</DefaultValue></Info></SubItem></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x2018</Index><Type>R</Type><Info><SubItem><Info><DefaultValue>128</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>4294967295</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>0x1A00</DefaultValue></Info></SubItem></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x1200</Index><Type>STRING(4)</Type><Info><DefaultValue>2</DefaultValue></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x200D</Index><Type>X</Type><Info><DefaultValue>$NODEID</DefaultValue></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x1A03</Index><Type>R</Type><Info><SubItem><Info><DefaultValue>256</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>-3e38</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>1e-38</DefaultValue></Info></SubItem></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x1400</Index><Type>STRING(4)</Type><Info><DefaultValue>0x1600</DefaultValue></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x6081</Index><Type>R</Type><Info><SubItem><Info><DefaultValue>32768</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>0</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>2147483647</DefaultValue></Info></SubItem></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x2031</Index><Type>R</Type><Info><SubItem><Info><DefaultValue>65535</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>0x60400010</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>0x1600</DefaultValue></Info></SubItem></Info><Flags><Access>rw</Access></Flags></Object>
+<Object><Index>#x2034</Index><Type>ULINT</Type><Info><DefaultValue>65535</DefaultValue></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x605A</Index><Type>R</Type><Info><SubItem><Info><DefaultValue>256</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>0x20000040</DefaultValue></Info></SubItem><SubItem><Info><DefaultValue>4294967295</DefaultValue></Info></SubItem></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x605B</Index><Type>LINT</Type><Info><DefaultValue>0x60400010</DefaultValue></Info><Flags><Access>ro</Access></Flags></Object>
+<Object><Index>#x6081</Index><Type>UDINT</Type><Info><DefaultValue>1</DefaultValue></Info><Flags><Access>rw</Access></Flags></Object>
+</Objects></Dictionary></Profile><Sm>MBoxOut</Sm><Sm>MBoxIn</Sm><Sm>Outputs</Sm><Sm>Inputs</Sm>
+<RxPdo Sm="2"><Index>#x1600</Index><Entry><Index>#x605D</Index><SubIndex>0</SubIndex><BitLen>1</BitLen></Entry>
+<Entry><Index>#x1A01</Index><SubIndex>0</SubIndex><BitLen>16</BitLen></Entry>
+<Entry><Index>#x1802</Index><SubIndex>0</SubIndex><BitLen>16</BitLen></Entry>
+</RxPdo><TxPdo Sm="3"><Index>#x1A00</Index><Entry><Index>#x1600</Index><SubIndex>1</SubIndex><BitLen>1</BitLen></Entry>
+<Entry><Index>#x6085</Index><SubIndex>2</SubIndex><BitLen>1</BitLen></Entry>
+<Entry><Index>#x605D</Index><SubIndex>2</SubIndex><BitLen>1</BitLen></Entry>
+</TxPdo></Device></Devices></Descriptions></EtherCATInfo>
