@@ -42,12 +42,12 @@ static bool is_quick(const char *path) {
     bool quick = true;
     for (Packet packet = recording.first; result == READ_ONE;
          result = packet_file_read(&recording.file, &packet, &failure)) {
-        INSIST(packet.size <= MAX_BLOCK_BYTES);
+        REQUIRE(packet.size <= MAX_BLOCK_BYTES);
         if (packet.time_ns < earliest_ns) earliest_ns = packet.time_ns;
         if (packet.time_ns > latest_ns) latest_ns = packet.time_ns;
         quick &= latest_ns - earliest_ns <= MOST_NS && !asks_for_long(&packet);
     }
-    if (result == READ_FAILED) insist_on_cause(&failure);
+    if (result == READ_FAILED) require_cause(&failure);
     recording_close(&recording);
     return quick;
 }
@@ -63,7 +63,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     int status = 0;
     Failure failure = {0};
     if (replay_run(arguments, &status, &failure)) return 0;
-    insist_on_cause(&failure);
-    INSIST(failure.status == EXIT_USAGE);
+    require_cause(&failure);
+    REQUIRE(failure.status == EXIT_USAGE);
     return 0;
 }

@@ -32,7 +32,7 @@ static size_t check_replies(const char *text, size_t size) {
     size_t count = 0;
     for (const char *end = NULL; (end = memchr(text, '\n', size)); count++) {
         json_t *reply = json_loadb(text, (size_t)(end - text), 0, NULL);
-        insist_on_reply(reply);
+        require_reply(reply);
         json_decref(reply);
         size -= (size_t)(end + 1 - text);
         text = end + 1;
@@ -59,17 +59,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     HostBench host;
     Server server;
     Failure failure;
-    INSIST(server_open(&server, host_bench_start(&host, &data, &size), &failure));
+    REQUIRE(server_open(&server, host_bench_start(&host, &data, &size), &failure));
     const int client = control_connect_to(server.address.sun_path, &failure);
-    INSIST(client >= 0 && send(client, data, size, MSG_DONTWAIT) == (ssize_t)size);
+    REQUIRE(client >= 0 && send(client, data, size, MSG_DONTWAIT) == (ssize_t)size);
 
     char *text = NULL;
     size_t text_bytes = 0;
     FILE *replies = open_memstream(&text, &text_bytes);
     const bool finished = serve(&server, client, replies);
-    INSIST(fclose(replies) == 0);
+    REQUIRE(fclose(replies) == 0);
     const size_t answered = check_replies(text, text_bytes);
-    INSIST(!finished || answered == count_requests(data, size));
+    REQUIRE(!finished || answered == count_requests(data, size));
 
     free(text);
     close(client);

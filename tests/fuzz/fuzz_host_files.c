@@ -38,15 +38,15 @@ static void start_from(const char *name, const uint8_t *data, size_t size) {
     char *const arguments[] = {"servo", "--clock=lockstep", "--state", folder.text, NULL};
     HostBench host = {0};
     Failure failure = {0};
-    INSIST(run_options_parse(&host.options, arguments, &failure));
+    REQUIRE(run_options_parse(&host.options, arguments, &failure));
     if (bench_start(&host.bench, &host.options, &failure)) {
         run_briefly(host.bench.rig);
     } else {
-        insist_on_cause(&failure);
-        INSIST(failure.status == EXIT_USAGE && strstr(failure.message, name));
+        require_cause(&failure);
+        REQUIRE(failure.status == EXIT_USAGE && strstr(failure.message, name));
     }
     host_bench_free(&host);
-    INSIST(unlink(file.text) == 0);
+    REQUIRE(unlink(file.text) == 0);
 }
 
 /* The file is mostly erased, so each piece of the input is the start of a part: of the store, and then of each sector
@@ -76,7 +76,7 @@ static void start_from_eeprom(const uint8_t *data, size_t size, bool seals) {
 static bool pack(char *const *arguments) {
     Failure failure = {0};
     const bool packed = pack_run(arguments, &failure);
-    if (!packed) insist_on_cause(&failure);
+    if (!packed) require_cause(&failure);
     return packed;
 }
 
@@ -89,7 +89,7 @@ static void unpack(const uint8_t *data, size_t size, bool seals) {
     ScratchPath path = scratch_write("packed", copy, size);
     free(copy);
     const bool shown = pack((char *[]){"show", path.text, NULL});
-    INSIST(!pack((char *[]){"config", "servo", "--from", path.text, NULL}) || shown);
+    REQUIRE(!pack((char *[]){"config", "servo", "--from", path.text, NULL}) || shown);
     pack((char *[]){"firmware", "servo", "--version=1", path.text, NULL});
 }
 
@@ -97,9 +97,9 @@ static void open_elf(const uint8_t *data, size_t size) {
     ElfFile file;
     Failure failure = {0};
     if (elf_file_open(&file, scratch_write("elf", data, size).text, &failure))
-        INSIST(memchr(file.identity.model, '\0', sizeof file.identity.model));
+        REQUIRE(memchr(file.identity.model, '\0', sizeof file.identity.model));
     else
-        insist_on_cause(&failure);
+        require_cause(&failure);
     elf_file_close(&file);
 }
 

@@ -1,10 +1,11 @@
-/* A vendor's ESI, EDS or DCF file: read, bound to the core, started, read out and exported.
+/* A vendor's ESI, EDS or DCF file: read, bound to the core, started on its bus, read out and exported.
  * A first line that starts with -- is options of `drive402 run`. */
 #include "drive/base/bytes.h"
 #include "host/control/views.h"
 #include "host/export/export.h"
 #include "sim/rig/processor.h"
 #include "tests/fuzz/host_bench.h"
+#include "tests/fuzz/process_data.h"
 #include "tests/fuzz/scratch.h"
 #include "tests/fuzz/text_mutator.h"
 
@@ -28,19 +29,19 @@ static bool is_harmless(const char *option) {
 static void read_every_object(Station *station) {
     const Model *model = station->setup.model;
     for (const Object *object = model->objects; object < model->objects + model->object_count; object++) {
-        INSIST(object == model->objects || object_address(object - 1) < object_address(object));
+        REQUIRE(object == model->objects || object_address(object - 1) < object_address(object));
         uint8_t *data = calloc(station_object_room(station, object) + sizeof(uint64_t), 1);
         (void)station_read_object(station, object, data);
         free(data);
     }
 }
 
-/* Exports are slow, so the input's size chooses one, or mostly none. */
+/* Exports are slow, so the input's size chooses one, or none. */
 static void export(const Model *model, size_t choice) {
-    enum { CHOICES = 32 };
+    enum { CHOICES = 10 };
     for (const ExportFormat *format = export_formats; format->name; format++)
         if ((size_t)(format - export_formats) == choice % CHOICES && export_subject(format, model))
-            INSIST(format->write(export_subject(format, model), stdout));
+            REQUIRE(format->write(export_subject(format, model), stdout));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -57,11 +58,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Failure failure = {0};
     if (run_options_parse(&host.options, arguments, &failure) && bench_start(&host.bench, &host.options, &failure)) {
         run_briefly(host.bench.rig);
+        exchange_process_data(host.bench.rig);
         read_every_object(host.bench.rig->stations);
         export(host.bench.lineup.models[0], size);
     } else {
-        insist_on_cause(&failure);
-        INSIST(failure.status == EXIT_USAGE);
+        require_cause(&failure);
+        REQUIRE(failure.status == EXIT_USAGE);
     }
     host_bench_free(&host);
     free(line);

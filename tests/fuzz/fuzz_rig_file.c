@@ -35,8 +35,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     HostBench host = {0};
     Failure failure = {0};
     if (!start(&host, path.text, &failure)) {
-        insist_on_cause(&failure);
-        INSIST(failure.status == EXIT_USAGE);
+        require_cause(&failure);
+        REQUIRE(failure.status == EXIT_USAGE);
     } else if (host.bench.rig) {
         run_briefly(host.bench.rig);
     }

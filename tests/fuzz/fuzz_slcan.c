@@ -33,20 +33,20 @@ int clock_gettime(clockid_t clock, struct timespec *time) { // NOLINT(readabilit
 
 static void check_answer(const char *line) {
     if (!*line || !strchr("tTrR", *line)) {
-        INSIST(!*line || strchr("VNF", *line));
+        REQUIRE(!*line || strchr("VNF", *line));
         return;
     }
     const size_t id_digits = strchr("TR", *line) ? 8 : 3, digits = strlen(line + 1);
-    INSIST(digits > id_digits && strspn(line + 1, "0123456789ABCDEF") == digits && line[1 + id_digits] <= '8');
+    REQUIRE(digits > id_digits && strspn(line + 1, "0123456789ABCDEF") == digits && line[1 + id_digits] <= '8');
     const size_t plain = id_digits + 1 + (strchr("tT", *line) ? 2 * (size_t)(line[1 + id_digits] - '0') : 0);
-    INSIST(digits == plain || digits == plain + 4);
+    REQUIRE(digits == plain || digits == plain + 4);
 }
 
 static void read_terminal(Bus *bus) {
     char text[BUFSIZ];
     for (ssize_t size = 0; (size = read(bus->terminal, text, sizeof text)) > 0;)
         for (ssize_t i = 0; i < size; i++) {
-            INSIST(bus->answer_bytes < sizeof bus->answer);
+            REQUIRE(bus->answer_bytes < sizeof bus->answer);
             const bool ends = text[i] == '\r' || text[i] == '\a';
             bus->answer[bus->answer_bytes] = ends ? '\0' : text[i];
             bus->answer_bytes = ends ? 0 : bus->answer_bytes + 1;
@@ -57,8 +57,8 @@ static void read_terminal(Bus *bus) {
 static void read_client(int client) {
     WireFrame wire;
     for (ssize_t size = 0; client >= 0 && (size = recv(client, &wire, sizeof wire, MSG_TRUNC)) > 0;) {
-        INSIST(size == sizeof wire && wire.head.version == WIRE_VERSION && wire.head.kind == WIRE_FRAME);
-        INSIST(wire.frame.can_dlc <= CAN_MAX_DLEN && !(wire.frame.can_id & CAN_ERR_FLAG));
+        REQUIRE(size == sizeof wire && wire.head.version == WIRE_VERSION && wire.head.kind == WIRE_FRAME);
+        REQUIRE(wire.frame.can_dlc <= CAN_MAX_DLEN && !(wire.frame.can_id & CAN_ERR_FLAG));
     }
 }
 
@@ -67,7 +67,7 @@ static void serve(Bus *bus) {
     CanFrame frame;
     uint64_t stamp_ns = 0;
     for (unsigned i = 0; i < MOST_FRAMES_A_TURN && can_links_receive(&bus->links, &frame, &stamp_ns); i++) {
-        INSIST(frame.size <= sizeof frame.data && frame.id <= (frame.extended ? CAN_EFF_MASK : CAN_SFF_MASK));
+        REQUIRE(frame.size <= sizeof frame.data && frame.id <= (frame.extended ? CAN_EFF_MASK : CAN_SFF_MASK));
         can_links_send(&bus->links, &frame);
     }
     read_terminal(bus);
@@ -79,7 +79,7 @@ static void send_packet(Bus *bus, int *client, const uint8_t *data, size_t size,
     const struct sockaddr_un *address = &bus->links.hub.address;
     if (*client < 0) {
         *client = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0);
-        INSIST(connect(*client, (const struct sockaddr *)address, sizeof *address) == 0);
+        REQUIRE(connect(*client, (const struct sockaddr *)address, sizeof *address) == 0);
     }
     uint8_t packet[REPEATS * UINT8_MAX];
     for (size_t i = 0; i < repeats; i++)
@@ -103,13 +103,13 @@ static void act(Bus *bus, unsigned choice, const uint8_t *data, size_t size) {
 static void open_bus(Bus *bus) {
     int pair[2];
     Failure failure;
-    INSIST(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair) == 0);
+    REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair) == 0);
     /* As small as can be, so that frames soon have to wait. */
-    INSIST(setsockopt(pair[0], SOL_SOCKET, SO_SNDBUF, &(int){0}, sizeof(int)) == 0);
+    REQUIRE(setsockopt(pair[0], SOL_SOCKET, SO_SNDBUF, &(int){0}, sizeof(int)) == 0);
     *bus = (Bus){.links.name = "fuzzed", .terminal = pair[1], .clients = {-1, -1, -1, -1}};
     slcan_init(&bus->links.slcan);
     bus->links.slcan.pty.master = pair[0];
-    INSIST(hub_open(&bus->links.hub, scratch_path("hub").text, &failure));
+    REQUIRE(hub_open(&bus->links.hub, scratch_path("hub").text, &failure));
 }
 
 static void close_bus(Bus *bus) {
@@ -119,7 +119,7 @@ static void close_bus(Bus *bus) {
     close(bus->links.slcan.pty.master);
     can_links_close(&bus->links);
     hub_remove(&bus->links.hub);
-    INSIST(bus->links.hub.cyclic.count == 0);
+    REQUIRE(bus->links.hub.cyclic.count == 0);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

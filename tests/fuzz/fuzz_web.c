@@ -107,14 +107,14 @@ json_t *control_exchange(const char *path, FILE **kept, json_t *request, Failure
     (void)path;
     char *line = json_dumps(request, JSON_COMPACT);
     json_decref(request);
-    INSIST(line);
+    REQUIRE(line);
     uint64_t step_ns = 0;
     json_t *reply = request_serve_session(rig, kept ? &session : NULL, line, strlen(line), &step_ns);
     free(line);
     if (step_ns) reply = step(step_ns) ? request_step_done(rig) : request_refusal(&(Failure){EXIT_USAGE, "too long"});
     json_t *result = json_incref(json_object_get(reply, "result"));
     if (!result) {
-        insist_on_reply(reply);
+        require_reply(reply);
         failure_set(failure, (int)json_integer_value(json_object_get(reply, "status")), "%s",
                     json_string_value(json_object_get(reply, "error")));
     }
@@ -128,11 +128,11 @@ static bool let_time_pass(Backend *backend, double seconds, Failure *failure) {
 }
 
 static void check_reply(const struct mg_connection *connection, int status) {
-    INSIST(connection->heads_sent == 1);
+    REQUIRE(connection->heads_sent == 1);
     if (strcmp(connection->request.request_method, "HEAD") == 0 || status == HTTP_UNAVAILABLE) return;
-    INSIST(!connection->sends_json || json_is_object(connection->reply));
-    INSIST(status == HTTP_OK || (json_string_length(json_object_get(connection->reply, "error")) &&
-                                 json_string_length(json_object_get(connection->reply, "code"))));
+    REQUIRE(!connection->sends_json || json_is_object(connection->reply));
+    REQUIRE(status == HTTP_OK || (json_string_length(json_object_get(connection->reply, "error")) &&
+                                  json_string_length(json_object_get(connection->reply, "code"))));
 }
 
 static void send_request(Http *http, const char *const *headers, char *line) {
@@ -171,7 +171,7 @@ static bool take_header(const char **headers, const char *line) {
 static void find_handler(Backend *backend) {
     Http http;
     Failure failure;
-    INSIST(unsetenv(PAGE_VARIABLE) == 0 && !http_open(&http, backend, 0, &failure) && serve_request);
+    REQUIRE(unsetenv(PAGE_VARIABLE) == 0 && !http_open(&http, backend, 0, &failure) && serve_request);
 }
 
 /* Returns what the caller frees. */
@@ -183,7 +183,7 @@ static SerialBackend *switch_to_serial(Web *web) {
         web->backend = &serial->backend;
         web->backend->wait = let_time_pass;
     } else {
-        insist_on_cause(&failure);
+        require_cause(&failure);
     }
     return serial;
 }
@@ -213,7 +213,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         else if (!take_header(headers, line))
             send_request(&http, headers, line);
     }
-    INSIST(http.web.next_ticket == http.web.served_ticket);
+    REQUIRE(http.web.next_ticket == http.web.served_ticket);
 
     garbled_line_close();
     free(serial);

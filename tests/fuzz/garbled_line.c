@@ -25,7 +25,7 @@ static struct {
 } wire;
 
 static void send_bytes(const uint8_t *data, size_t size) {
-    INSIST(write(wire.ends[1], data, size) == (ssize_t)size);
+    REQUIRE(write(wire.ends[1], data, size) == (ssize_t)size);
 }
 
 /* `frame` has room to spare. Returns its new size. */
@@ -65,7 +65,7 @@ static void pass_reply(void *context, const uint8_t *data, size_t size) {
 /* Whatever comes back, the client must go on sending good requests. */
 static void refuse_noise(void *context, SerialMishap mishap, unsigned number) {
     (void)context, (void)number;
-    INSIST(mishap != SERIAL_NOISE);
+    REQUIRE(mishap != SERIAL_NOISE);
 }
 
 // NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
@@ -79,7 +79,7 @@ int ppoll(struct pollfd *watch, nfds_t count, const struct timespec *patience, c
 
 int garbled_line_open(Rig *rig) {
     wire.line = (SerialLine){rig, pass_reply, refuse_noise};
-    INSIST(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, wire.ends) == 0);
+    REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, wire.ends) == 0);
     return wire.ends[0];
 }
 

@@ -63,8 +63,8 @@ char **take_bench_arguments(const uint8_t **data, size_t *size) {
 
 Rig *host_bench_start(HostBench *host, const uint8_t **data, size_t *size) {
     Failure failure;
-    INSIST(run_options_parse(&host->options, take_bench_arguments(data, size), &failure));
-    INSIST(bench_start(&host->bench, &host->options, &failure));
+    REQUIRE(run_options_parse(&host->options, take_bench_arguments(data, size), &failure));
+    REQUIRE(bench_start(&host->bench, &host->options, &failure));
     host->bench.output.quiet = true;
     return host->bench.rig;
 }
@@ -74,11 +74,11 @@ void host_bench_free(HostBench *host) {
     run_options_free(&host->options);
 }
 
-void insist_on_reply(const json_t *reply) {
+void require_reply(const json_t *reply) {
     const json_t *error = json_object_get(reply, "error");
-    INSIST(!error != !json_object_get(reply, "result"));
-    INSIST(!error || (json_string_length(error) && json_integer_value(json_object_get(reply, "status"))));
-    INSIST(json_dumpb(reply, NULL, 0, PROTOCOL_JSON_FORMAT) > 0);
+    REQUIRE(!error != !json_object_get(reply, "result"));
+    REQUIRE(!error || (json_string_length(error) && json_integer_value(json_object_get(reply, "status"))));
+    REQUIRE(json_dumpb(reply, NULL, 0, PROTOCOL_JSON_FORMAT) > 0);
 }
 
 void ask(Rig *rig, const char *const *words) {
@@ -88,7 +88,7 @@ void ask(Rig *rig, const char *const *words) {
     char *line = json_dumps(request, 0);
     uint64_t step_ns = 0;
     json_t *reply = request_serve(rig, line, strlen(line), &step_ns);
-    insist_on_reply(reply);
+    require_reply(reply);
     json_decref(reply);
     json_decref(request);
     free(line);

@@ -25,7 +25,7 @@ Rig *host_bench_start(HostBench *host, const uint8_t **data, size_t *size);
 void host_bench_free(HostBench *host);
 
 /* A reply of the control socket can be sent, and is either a result or a refusal with a cause. */
-void insist_on_reply(const json_t *reply);
+void require_reply(const json_t *reply);
 /* Asks the control socket's handler, and checks its reply. The words end with NULL. */
 void ask(Rig *rig, const char *const *words);
 /* Enables each drive and moves it for a moment, as far as it will. */

@@ -9,13 +9,8 @@
 
 static char folder[128];
 
-void invariant_failed(const char *condition, const char *file, int line) {
-    dprintf(STDERR_FILENO, "%s:%d: this does not hold: %s\n", file, line, condition);
-    abort();
-}
-
-void insist_on_cause(const Failure *failure) {
-    INSIST(failure->status != EXIT_SUCCESS && *failure->message);
+void require_cause(const Failure *failure) {
+    REQUIRE(failure->status != EXIT_SUCCESS && *failure->message);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
@@ -36,9 +31,9 @@ static ssize_t discard(void *cookie, const char *data, size_t size) {
 static void make_folder(void) {
     const char *parent = getenv("TMPDIR");
     (void)snprintf(folder, sizeof folder, "%s/drive402-fuzz-XXXXXX", parent && *parent ? parent : "/tmp");
-    INSIST(mkdtemp(folder) && atexit(remove_folder) == 0 && setenv("TMPDIR", folder, 1) == 0);
+    REQUIRE(mkdtemp(folder) && atexit(remove_folder) == 0 && setenv("TMPDIR", folder, 1) == 0);
     stdout = stderr = fopencookie(NULL, "w", (cookie_io_functions_t){.write = discard});
-    INSIST(stdout);
+    REQUIRE(stdout);
 }
 
 ScratchPath scratch_path(const char *name) {
@@ -52,13 +47,13 @@ ScratchPath scratch_path(const char *name) {
 ScratchPath scratch_write(const char *name, const void *data, size_t size) {
     const ScratchPath path = scratch_path(name);
     const int file = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
-    INSIST(file >= 0 && write(file, data, size) == (ssize_t)size && ftruncate(file, (off_t)size) == 0);
+    REQUIRE(file >= 0 && write(file, data, size) == (ssize_t)size && ftruncate(file, (off_t)size) == 0);
     close(file);
     return path;
 }
 
 char *text_copy(const void *data, size_t size) {
     char *text = calloc(size + 1, 1);
-    INSIST(text);
+    REQUIRE(text);
     return size ? memcpy(text, data, size) : text;
 }

@@ -1,17 +1,16 @@
-/* What the targets of the host's parsers share: a folder of their own, silence, and checks that stop the run. */
+/* What the targets of the host's parsers share: a folder of their own, silence, and a rule for refusals. */
 #pragma once
 
 #include "host/base/failure.h"
+#include "tests/fuzz/require.h"
 
 #include <stddef.h>
 #include <stdint.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-#define INSIST(condition) ((condition) ? (void)0 : invariant_failed(#condition, __FILE__, __LINE__))
-_Noreturn void invariant_failed(const char *condition, const char *file, int line);
 /* A refusal has a message, and an exit status that is not success. Start the failure zeroed. */
-void insist_on_cause(const Failure *failure);
+void require_cause(const Failure *failure);
 
 typedef struct {
     char text[256];
