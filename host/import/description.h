@@ -3,18 +3,12 @@
 #pragma once
 
 #include "drive/dictionary/extras.h"
+#include "drive/dictionary/indexes.h"
 #include "drive/dictionary/pdo_map.h"
 #include "drive/dictionary/signal.h"
 #include "host/import/import.h"
 
-enum { DESCRIPTION_MAX_ROWS = 60000, AXIS_INDEX_STEP = 0x800, PROFILE_DRIVE = 402 };
-enum {
-    FIRST_VENDOR_INDEX = 0x2000,
-    FIRST_PROFILE_INDEX = 0x6000,
-    CONTROLWORD_INDEX = 0x6040,
-    STATUSWORD_INDEX = 0x6041
-};
-enum { DEVICE_TYPE_INDEX = 0x1000, DEVICE_NAME_INDEX = 0x1008, IDENTITY_INDEX = 0x1018, IDENTITY_FIELDS = 4 };
+enum { DESCRIPTION_MAX_ROWS = 60000, PROFILE_DRIVE = 402 };
 enum { READ_WRITE = OBJECT_READ | OBJECT_WRITE, MAPPABLE = OBJECT_RX | OBJECT_TX };
 
 /* A number's bits as they travel: two's complement, of which only the type's width counts, or IEEE 754. */

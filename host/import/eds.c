@@ -11,7 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { CODE_DOMAIN = 2, CODE_VARIABLE = 7, CODE_ARRAY = 8, CODE_RECORD = 9, INDEX_DIGITS = 4, NAME_BYTES = 32 };
+enum { INDEX_DIGITS = 4, NAME_BYTES = 32 };
 
 typedef struct {
     Description *description;
