@@ -12,13 +12,16 @@ shift
 short_runs() {
     case $1 in
     slcan) echo 5000 ;;
-    *) echo 500 ;;
+    capture | host_files | mailbox) echo 2000 ;;
+    coe | firmware | foe | rig_file | store) echo 1200 ;;
+    import | web) echo 400 ;;
+    *) echo 600 ;;
     esac
 }
 
 fuzz() {
     local name=$1 folder=$build/runs/$1 program=$build/tests/fuzz/fuzz_$1
-    local flags=(-max_len=8192 -timeout=120 -print_final_stats=1 "-artifact_prefix=$folder/") corpus
+    local flags=(-max_len=8192 -timeout=120 -entropic=0 -print_funcs=0 -print_final_stats=1 "-artifact_prefix=$folder/") corpus
     [[ -x $program ]] || { echo "fuzz: there is no target '$name'" >&2 && return 1; }
     [[ ! -f tests/fuzz/$name.dict ]] || flags+=("-dict=tests/fuzz/$name.dict")
     if [[ ${FUZZ_SECONDS:-} ]]; then
@@ -35,7 +38,7 @@ fuzz() {
         sed -n "s/^#\([0-9]*\)\sDONE *cov: \([0-9]*\).*/$name: \1 runs, \2 edges/p" "$folder/log"
         return
     fi
-    grep -vE '^#[0-9]+\s|NEW_FUNC' "$folder/log" >&2
+    grep -vE '^#[0-9]+\s' "$folder/log" >&2
     echo "fuzz: $name failed; to see it again, run $program on the file that is named above" >&2
     return 1
 }
