@@ -39,7 +39,7 @@ static bool is_resolution(const Factor *factor) {
 
 static void bind_term(Binder *binder, Row *row, Signal signal, uint32_t value, unsigned axis) {
     Object pattern = {
-        .type = TYPE_U32, .flags = OBJECT_SAVED | OBJECT_WHEN_DISABLED, .initial.u = value, .signal = signal};
+        .type = TYPE_U32, .flags = OBJECT_SAVED | OBJECT_WHEN_DISABLED, .initial.u = value, .signal = (uint16_t)signal};
     if (!suits_motor(binder, &pattern)) {
         if (row) row_set(row, value);
         return;

@@ -7,7 +7,7 @@
 /* The values of 1029h:01. */
 enum { ON_ERROR_LEAVE_OPERATIONAL, ON_ERROR_STAY, ON_ERROR_STOP };
 
-static bool takes_commands(uint8_t state) {
+static bool takes_commands(NmtState state) {
     return state == NMT_PRE_OPERATIONAL || state == NMT_OPERATIONAL;
 }
 
