@@ -77,6 +77,8 @@ static size_t at_most(size_t count, size_t limit) {
 }
 
 static size_t choose_size(const Rig *rig, size_t wanted) {
+    /* An emulator writes to the log out of turn, and ends with the thread that started it. */
+    if (rig->stations[0].processor) return 1;
     if (wanted) return at_most(wanted, stations_group_count(rig->line_count));
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) return 1;

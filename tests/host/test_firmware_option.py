@@ -101,6 +101,12 @@ def test_the_commands_reach_each_drive_in_its_own_qemu(start_rig):
     assert rig.get(2, (0x1003, 1)) & 0xFFFF == 0x2310
 
 
+def test_one_thread_runs_them_all(start_rig):
+    rig = start_rig("servo", count=9, options=[*in_qemu(), "--threads=2"])
+    rig.step(0.001)
+    assert len(list(Path(f"/proc/{rig.process.pid}/task").iterdir())) == 1
+
+
 def test_an_injected_abort_reaches_the_firmware(start_rig, start_master):
     rig = start_rig("servo", options=in_qemu())
     drive = start_master(rig).drives[0]
