@@ -76,7 +76,8 @@ static FileRefusal end_write(Drive *drive, FileVerdict verdict) {
     transfer->open = false;
     if (verdict.refusal) return report_refusal(drive, verdict, true);
     drive_report(drive, (Event){EVENT_FILE_STORED, 0, {transfer->header.kind, transfer->done, transfer->slot}});
-    return FILE_FINE;
+    /* A board that keeps its flash somewhere else finds out only now whether it can. */
+    return transfer->objection.refusal ? report_refusal(drive, transfer->objection, true) : FILE_FINE;
 }
 
 void files_abort(Drive *drive, FileHandle handle) {

@@ -57,7 +57,7 @@ typedef struct {
     uint8_t piece[FILE_HEADER_BYTES]; /* the header, word of the body or trailer that is passing */
     uint8_t slot;                     /* firmware: the one being read or written */
     uint32_t next_address;            /* configuration: the lowest that the next entry may have */
-    FileVerdict objection;            /* configuration: to the first bad entry */
+    FileVerdict objection;            /* to a configuration's first bad entry; or the board's, to EVENT_FILE_STORED */
 } FileTransfer;
 
 typedef struct {

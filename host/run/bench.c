@@ -53,13 +53,19 @@ static void store_new_eeproms(void *context) {
     bench->eeprom_timer.due_ns = rig->time_ns + PERIOD_NS;
 }
 
+/* So that the master learns of it too. */
+static void act_as_if_flash_failed(Drive *drive, const Event *event) {
+    drive->storage.damaged = true;
+    if (event->kind == EVENT_FILE_STORED) drive->files.transfer.objection = (FileVerdict){FILE_FLASH_FAILED};
+}
+
 static void on_event(void *context, Station *station, const Event *event) {
     Bench *bench = context;
     const bool stored = event->kind == EVENT_SAVED || event->kind == EVENT_RESTORED || event->kind == EVENT_FILE_STORED;
     if (!bench->state || !stored || store_or_complain(bench, station))
         log_event(bench->log, station, event);
     else if (!station->processor)
-        station->drive.storage.damaged = true; /* as if its flash had failed, so that the master learns of it too */
+        act_as_if_flash_failed(&station->drive, event);
 }
 
 static bool set_plants(Station *station, const SettingList *own, const TextList *common, Failure *failure) {

@@ -11,6 +11,7 @@ from pathlib import Path
 import pysoem
 import pytest
 from harness import PROGRAM, drive402
+from harness.master import PATIENCE_US
 from harness.rig import PATIENCE_S
 
 ERROR_CODE, WINDOW, SAVE_OBJECT = 0x603F, 0x6065, (0x1010, 1)
@@ -182,6 +183,28 @@ def test_a_save_to_a_full_disk_fails_aloud_and_leaves_the_last(
     assert complaint in rig.log.splitlines()[-1]
     assert contents(folder) == before
     assert saved_window(folder) == 1000  # while the disk is still full
+
+
+@pytest.mark.hints("file-refused")
+def test_a_download_to_a_full_disk_is_refused_until_there_is_room(start, start_master, small_disk):
+    folder = small_disk / "state"
+    rig = start(folder)
+    master = start_master(rig)
+    slave = master.drives[0].slave
+    master.request(pysoem.INIT_STATE)
+    master.request(pysoem.BOOT_STATE)
+    pack = [PROGRAM, "pack", "firmware", "servo", "--version=new", "-"]
+    image = subprocess.check_output(pack, input=b"a payload")
+    fill(small_disk, 0)
+    for _ in range(2):  # the second finds the drive's storage fault standing
+        assert slave.foe_write("firmware", 0, image, PATIENCE_US) < 0
+    assert "refused to take a file: the flash failed" in rig.log
+    assert "file-stored" not in [event.code for event in rig.events()]
+    (small_disk / "filler").unlink()
+    assert slave.foe_write("firmware", 0, image, PATIENCE_US) > 0
+    master.close()
+    kill(rig)
+    assert start(folder).get(1, "100A") == "new"
 
 
 def test_a_save_succeeds_again_once_there_is_room(start, saved_window, small_disk):
