@@ -3,6 +3,7 @@
 import re
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pysoem
@@ -166,7 +167,10 @@ def test_a_stall_of_ours_neither_trips_nor_hides_the_watchdog(start_rig, start_m
 
 def beat_s(rig):
     """The period of the program's timers that repeat, as the kernel has it."""
-    texts = [path.read_text() for path in Path(f"/proc/{rig.process.pid}/fdinfo").iterdir()]
+    texts = []
+    for path in Path(f"/proc/{rig.process.pid}/fdinfo").iterdir():
+        with suppress(FileNotFoundError):  # the last request's connection may close just now
+            texts.append(path.read_text())
     return max(int(ns) for text in texts for ns in re.findall(r"it_interval: \(0, (\d+)\)", text)) / 1e9
 
 
