@@ -8,14 +8,15 @@ import struct
 import subprocess
 
 import pytest
-from harness import REFERENCES, Mode, drive402
+from harness import REFERENCES, ROOT, Mode, drive402
 from harness.can_bus import frame
-from harness.rig import PATIENCE_S
+from harness.rig import PATIENCE_S, PROGRAM
 from modbus_unit import connect_fixture  # noqa: F401
 from pymodbus.exceptions import ModbusIOException
 
 needs_wireshark = pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is absent")
 REAL_CAPTURES = REFERENCES / "files/captures"
+SHIPPED = ROOT / "build/drive402"
 READ_STATUSWORD = "40 41 60 00 00 00 00 00"
 
 
@@ -95,6 +96,25 @@ def test_a_lockstep_run_replays_identically_with_its_losses_and_requests(start_r
     assert "an EtherCAT frame: only in the capture" in other_seed.stdout
     assert "(process data): the data differs" in other_seed.stdout
     assert "was made with 2 drives" in drive402("replay", capture, "servo").stderr
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(PROGRAM == SHIPPED or not SHIPPED.exists(), reason="there is no second build to compare with")
+def test_the_build_that_is_optimised_as_a_whole_gives_the_same_bits(start_rig, start_master, capture, tmp_path):
+    models, traces = ["servo", "cd300e", "id256"], [tmp_path / "checked.csv", tmp_path / "shipped.csv"]
+    rig = start_rig(*models, options=[f"--capture={capture}", f"--trace={traces[0]}"])
+    master = start_master(rig)
+    master.to_op(dc=True)
+    master.enable(Mode.CSP)
+    for cycle in range(200):
+        for drive in master.drives:
+            drive.outputs.target_position += cycle // 5
+        master.cycle()
+    assert rig.stop() == 0
+    command = [SHIPPED, "replay", capture, *models, f"--trace={traces[1]}"]
+    assert totals(subprocess.run(command, capture_output=True, text=True, check=True))["different"] == 0
+    assert len(rows_of(traces[0])) > 200
+    assert rows_of(traces[1]) == rows_of(traces[0])
 
 
 def test_a_run_on_can_and_modbus_replays_identically_with_its_rig_files_events(start_rig, connect, capture, tmp_path):
