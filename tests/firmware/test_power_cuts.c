@@ -89,9 +89,9 @@ static bool survives(Cut cut, uint64_t seed) {
     cycle_power(&setup);
     assert_int_equal(get_u32(read_object(station, VELOCITY)), SAVED_VELOCITY);
     assert_null(station_axis_status(station, 0).fault);
-    const bool is_new = strcmp((const char *)read_object(station, SOFTWARE_VERSION_INDEX), "new") == 0;
-    if (!is_new)
-        assert_string_equal(read_object(station, SOFTWARE_VERSION_INDEX), config_factory_version(&model_servo));
+    const char *version = (const char *)read_object(station, SOFTWARE_VERSION_INDEX);
+    const bool is_new = strcmp(version, "new") == 0;
+    if (!is_new) assert_string_equal(version, config_factory_version(&model_servo));
     firmware_free(setup.firmware);
     rig_destroy(setup.rig);
     log_destroy(setup.log);
