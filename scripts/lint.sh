@@ -47,7 +47,7 @@ check() {
 # That build has no fuzzers, which need Clang, so their flags are given here.
 tidy() {
     local command=(clang-tidy --quiet --extra-arg=-Wno-error) status=0 flags
-    read -ra flags <<<"-std=c11 -D_GNU_SOURCE -I. $(pkg-config --cflags jansson libxml-2.0)"
+    read -ra flags <<<"-std=c11 -D_GNU_SOURCE -DFUZZ_DEVICES=\"devices\" -I. $(pkg-config --cflags jansson libxml-2.0)"
     {
         each '*.c' ':!tests/fuzz/' -- -n 1 -P "$(nproc)" "${command[@]}" -p "$1" || status=$?
         each 'tests/fuzz/*.c' -- -I {} -P "$(nproc)" "${command[@]}" {} -- "${flags[@]}" && ((status == 0))
