@@ -51,12 +51,21 @@ def enter(master, state):
     wait_until(lambda: master.bus_states()[0] == (state, 0))
 
 
+def amend_mailbox(slave, direction, sii_word):
+    """False if the reply was late: pysoem gives it a few milliseconds, which a busy machine can miss."""
+    try:
+        slave.amend_mbx(direction, *struct.unpack("<HH", slave.eeprom_read(sii_word)))
+    except pysoem.WkcError:
+        return False
+    return True
+
+
 def enter_bootstrap(master):
     """As SOEM's own updater does, with the mailboxes that the SII gives for it."""
     slave = master.drives[0].slave
     enter(master, pysoem.INIT_STATE)
-    slave.amend_mbx("out", *struct.unpack("<HH", slave.eeprom_read(0x14)))
-    slave.amend_mbx("in", *struct.unpack("<HH", slave.eeprom_read(0x16)))
+    wait_until(lambda: amend_mailbox(slave, "out", 0x14))
+    wait_until(lambda: amend_mailbox(slave, "in", 0x16))
     enter(master, pysoem.BOOT_STATE)
     return master
 
