@@ -14,3 +14,7 @@ foreach(source ${targets})
   target_link_libraries(${name} PRIVATE fuzz_support)
   add_dependencies(fuzzers ${name})
 endforeach()
+
+# Tracing each comparison of the edit distance would take much of a run, and leads nowhere.
+set_source_files_properties(${PROJECT_SOURCE_DIR}/host/base/suggest.c TARGET_DIRECTORY host
+                            PROPERTIES COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
