@@ -21,7 +21,7 @@ MODEL = "cd300e"
 INTERFACE = "bench0"
 UNITS_PER_CYCLE = 50  # 300 rpm
 TICKS_PER_CYCLE = 16
-ROUNDS = 3
+ROUNDS = 5
 
 
 @dataclass
@@ -60,11 +60,11 @@ class Bench:
         return float(subprocess.check_output([self.folder / name, *arguments]))
 
     @contextmanager
-    def drives(self, count: int, clock: str) -> Iterator[Drives]:
+    def drives(self, count: int, clock: str, *options: str) -> Iterator[Drives]:
         log = self.folder / "log"
         command = [self.program, "run", MODEL, f"--count={count}", f"--clock={clock}", f"--iface={INTERFACE}"]
         started = time.perf_counter()
-        with log.open("w") as errors, subprocess.Popen(command, stderr=errors) as process:
+        with log.open("w") as errors, subprocess.Popen([*command, *options], stderr=errors) as process:
             try:
                 while " ready on " not in log.read_text():
                     if process.poll() is not None:
@@ -74,14 +74,22 @@ class Bench:
             finally:
                 process.terminate()
 
-    def moving_line(self, count: int, cycles: int) -> Line:
-        with self.drives(count, "lockstep") as drives:
+    def moving_line(self, count: int, cycles: int, *options: str) -> Line:
+        with self.drives(count, "lockstep", *options) as drives:
             drives.master.start()
             drives.master.enable()
             set_up_cpu_s, started = drives.cpu_s, time.perf_counter()
             drives.master.move(cycles, UNITS_PER_CYCLE)
             cycle_s, cycle_cpu_s = (time.perf_counter() - started) / cycles, (drives.cpu_s - set_up_cpu_s) / cycles
             return Line(drives.start_s, set_up_cpu_s, cycle_cpu_s, cycle_s, drives.memory_mb)
+
+    def resting_cycle_cpu_s(self, count: int, cycles: int) -> float:
+        with self.drives(count, "lockstep") as drives:
+            drives.master.start()
+            cpu_s = drives.cpu_s
+            for _ in range(cycles):
+                drives.master.cycle()
+            return (drives.cpu_s - cpu_s) / cycles
 
     def round_trips_us(self, count: int) -> tuple[float, float]:
         """Of the drives in OP, and of the bare echo."""
@@ -114,22 +122,49 @@ def beside_floor(pairs: list[tuple[float, float]], unit: str) -> str:
     return f"{ours / floor:.1f} x ({ours:.0f} {unit} against {floor:.0f})"
 
 
+def median_of(key: str, lines: list[Line]) -> float:
+    return statistics.median(float(getattr(line, key)) for line in lines)
+
+
+def ratio_of(key: str, lines: list[Line], others: list[Line]) -> str:
+    ratios = (getattr(line, key) / getattr(other, key) for line, other in zip(lines, others, strict=True))
+    return f"{statistics.median(ratios):.1f} x"
+
+
+def step_ns(cycle_cpu_s: float, count: int) -> float:
+    return cycle_cpu_s * 1e9 / count / TICKS_PER_CYCLE
+
+
+def measure_lines(bench: Bench) -> None:
+    """What is compared is measured by turns, since a shared machine's speed drifts."""
+    floors, hundreds, thousands, threaded, resting = [], [], [], [], []
+    for _ in range(ROUNDS):
+        floors.append(bench.floor("bare_loop"))
+        hundreds.append(bench.moving_line(100, 3000))
+        thousands.append(bench.moving_line(1000, 500, "--threads=1"))
+        threaded.append(bench.moving_line(1000, 500))
+        resting.append(step_ns(bench.resting_cycle_cpu_s(100, 2000), 100))
+    moving = [step_ns(line.cycle_cpu_s, 100) for line in hundreds]
+    for figure, steps, target in ("moving", moving, "4 x"), ("disabled", resting, ""):
+        pairs = list(zip(steps, floors, strict=True))
+        row(f"CPU per {figure} axis and step, 100 axes in lockstep, bus included", beside_floor(pairs, "ns"), target)
+    start = f"{median_of('start_s', hundreds):.3f} s, {median_of('memory_mb', hundreds):.0f} MB"
+    row("Start of 100 drives, and their memory", start, "0.1 s, 25 MB")
+    for threads, lines in ("one thread", thousands), ("default threads", threaded):
+        ratios = ", ".join(ratio_of(key, lines, hundreds) for key in ("memory_mb", "cycle_cpu_s", "set_up_cpu_s"))
+        row(f"1,000 drives over 100, {threads}: memory, cyclic CPU, set-up CPU", ratios, "12 x each")
+    row("Speed-up of 1,000 drives by threads, master included", ratio_of("cycle_s", thousands, threaded))
+    row("Moving axes that one core keeps in real time at 1 ms", f"{0.1 / median_of('cycle_cpu_s', hundreds):.0f}")
+    row("One axis in lockstep over real time, master included", f"{0.001 / bench.moving_line(1, 20000).cycle_s:.0f} x")
+
+
 def measure(bench: Bench) -> None:
     print("| Figure | Measured | Target |\n|---|---|---|")
-    rounds = [(bench.moving_line(100, 2000), bench.floor("bare_loop")) for _ in range(ROUNDS)]
-    steps = [(line.cycle_cpu_s * 1e9 / 100 / TICKS_PER_CYCLE, floor) for line, floor in rounds]
-    hundred = sorted((line for line, _ in rounds), key=lambda line: line.cycle_cpu_s)[ROUNDS // 2]
-    row("CPU per moving axis and step, 100 axes in lockstep, bus included", beside_floor(steps, "ns"), "4 x")
+    measure_lines(bench)
     for count, target in (1, "1.5 x"), (50, "3 x"):
         trips = [bench.round_trips_us(count) for _ in range(ROUNDS)]
         row(f"Median round trip at 1 kHz, {count} in one frame", beside_floor(trips, "us"), target)
     row("CPU of one idle drive on the real clock", f"{100 * bench.idle_share():.1f} %", "3 %")
-    row("Start of 100 drives, and their memory", f"{hundred.start_s:.3f} s, {hundred.memory_mb:.0f} MB", "0.1 s, 25 MB")
-    thousand = bench.moving_line(1000, 300)
-    ratios = [getattr(thousand, key) / getattr(hundred, key) for key in ("memory_mb", "cycle_cpu_s", "set_up_cpu_s")]
-    row("1,000 drives over 100: memory, cyclic CPU, set-up CPU", ", ".join(f"{x:.1f} x" for x in ratios), "12 x each")
-    row("Moving axes that one core keeps in real time at 1 ms", f"{100 * 0.001 / hundred.cycle_cpu_s:.0f}")
-    row("One axis in lockstep over real time, master included", f"{0.001 / bench.moving_line(1, 20000).cycle_s:.0f} x")
 
 
 def main(program: str) -> None:
