@@ -12,20 +12,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool take_count(RunOptions *options, const char *text, Failure *failure) {
-    int64_t count = 0;
-    if (!parse_integer(text, &count) || count < 1 || count > MAX_DRIVES)
-        return FAIL_USAGE(failure, "--count takes a number from 1 to %d, not '%.100s'", MAX_DRIVES, text);
-    options->repeats = (size_t)count;
+static bool read_count(const char *option, int most, const char *text, size_t *count, Failure *failure) {
+    int64_t number = 0;
+    if (!parse_integer(text, &number) || number < 1 || number > most)
+        return FAIL_USAGE(failure, "%s takes a number from 1 to %d, not '%.100s'", option, most, text);
+    *count = (size_t)number;
     return true;
 }
 
+static bool take_count(RunOptions *options, const char *text, Failure *failure) {
+    return read_count("--count", MAX_DRIVES, text, &options->repeats, failure);
+}
+
 static bool take_threads(RunOptions *options, const char *text, Failure *failure) {
-    int64_t count = 0;
-    if (!parse_integer(text, &count) || count < 1 || count > MAX_THREADS)
-        return FAIL_USAGE(failure, "--threads takes a number from 1 to %d, not '%.100s'", MAX_THREADS, text);
-    options->threads = (size_t)count;
-    return true;
+    return read_count("--threads", MAX_THREADS, text, &options->threads, failure);
 }
 
 static bool take_clock(RunOptions *options, const char *text, Failure *failure) {

@@ -7,7 +7,7 @@
 #include <sched.h>
 #include <stdlib.h>
 
-/* With fewer, waking a thread costs more than a tenth of the work that it takes over. */
+/* Waking a thread has its cost, so each needs a fair share of work. The number is an estimate. */
 enum { DRIVES_WORTH_A_THREAD = 128 };
 
 typedef struct Threads Threads;
